@@ -75,7 +75,9 @@ fn a_profile_from_the_fair_scheduler_is_granted_in_full() {
     let allocations = "<allocations><queueMaxAMShareDefault>-1</queueMaxAMShareDefault>\
         <queue name='teams'><maxResources>16000 mb, 32 vcores</maxResources><queue name='etl'/></queue></allocations>";
     let conf = json!({"yarn.scheduler.increment-allocation-mb": 756, "yarn.scheduler.minimum-allocation-mb": 2000});
-    let yarn = Yarn::start(&json!({"nodes": mixed_nodes(), "conf": conf, "fair_allocations": allocations}));
+    // The lab must not lose the AM even when its threads run in the worst order.
+    let yarn =
+        Yarn::start(&json!({"nodes": mixed_nodes(), "conf": conf, "fair_allocations": allocations, "stall": true}));
     let sandbox = yarn.client(SPARK_4, "");
     sandbox.run(&format!("init --from-yarn {} --apps 1", yarn.url)).ok();
     let profile = sandbox.read_profile("default");

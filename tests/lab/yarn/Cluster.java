@@ -49,6 +49,7 @@ record Cluster(List<Resource> nodes, YarnConfiguration conf) {
     conf.set(CAPACITY + "root.queues", "default");
     conf.set(CAPACITY + "root.default.capacity", "100");
     conf.set(CAPACITY + "maximum-am-resource-percent", "1");
+    conf.setBoolean(CAPACITY + "schedule-asynchronously.enable", false); // answers must repeat, and see InOrderManager
     json.path("conf").fields().forEachRemaining(e -> conf.set(e.getKey(), e.getValue().asText()));
     if (json.has("fair_allocations")) useFairScheduler(conf, json.get("fair_allocations").asText());
     ResourceUtils.resetResourceTypes(conf); // YARN keeps the allocation limits in static fields

@@ -24,7 +24,6 @@ public class Grant {
     QueueMetrics.clearQueueMetrics();
     DefaultMetricsSystem.shutdown();
     Cluster cluster = Cluster.from(question, () -> "127.0.0.1:0");
-    cluster.conf().setBoolean(Cluster.CAPACITY + "schedule-asynchronously.enable", false); // answers must repeat
     DryManager manager = new DryManager(false);
     manager.init(cluster.conf());
     manager.skipProxyKeys();

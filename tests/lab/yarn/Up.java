@@ -2,6 +2,7 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.shaded.com.fasterxml.jackson.databind.JsonNode;
 import org.apache.hadoop.shaded.com.fasterxml.jackson.databind.ObjectMapper;
 import org.apache.hadoop.yarn.api.records.Resource;
 import org.apache.hadoop.yarn.conf.YarnConfiguration;
@@ -19,7 +20,8 @@ public class Up {
   public static void main(String[] args) throws Exception {
     Cluster.prepareProcess(Level.INFO);
     Path dir = Files.createDirectories(Path.of(args[0]).toAbsolutePath());
-    Cluster cluster = Cluster.from(new ObjectMapper().readTree(args[1]), Cluster::loopback);
+    JsonNode json = new ObjectMapper().readTree(args[1]);
+    Cluster cluster = Cluster.from(json, Cluster::loopback);
     YarnConfiguration conf = cluster.conf();
     conf.setBoolean("yarn.nodemanager.vmem-check-enabled", false);
     conf.setBoolean("yarn.nodemanager.resource.memory.enforced", false); // no cgroups here: poll, and kill for physical memory
@@ -31,13 +33,14 @@ public class Up {
     conf.setInt("yarn.resourcemanager.connect.retry-interval.ms", 10_000);
     conf.setInt("yarn.nodemanager.resource-monitor.interval-ms", 500); // notice a container over its memory soon
 
-    ResourceManager manager = new ResourceManager();
+    ResourceManager manager = new InOrderManager();
     manager.init(conf);
     manager.start();
     for (int i = 0; i < cluster.nodes().size(); i++) startNode(conf, cluster.nodes().get(i), dir.resolve("node" + i));
     while (manager.getResourceScheduler().getNumClusterNodes() < cluster.nodes().size()) Thread.sleep(50);
 
     new Watchdog(manager.getRMContext()).start();
+    if (json.path("stall").asBoolean()) new Stall().arm();
 
     writeClientConf(conf, Files.createDirectories(dir.resolve("conf")));
     System.out.printf("{\"hadoop_conf_dir\":\"%s\",\"resource_manager\":\"http://%s\"}%n",

@@ -1,5 +1,3 @@
-import java.lang.management.ManagementFactory;
-import java.util.Arrays;
 import org.apache.hadoop.yarn.server.resourcemanager.RMContext;
 import org.apache.hadoop.yarn.server.resourcemanager.rmapp.RMApp;
 import org.apache.hadoop.yarn.server.resourcemanager.rmapp.RMAppEvent;
@@ -32,9 +30,6 @@ class Watchdog extends Thread {
 
   void giveUp(RMApp app) {
     String cause = "The lab gave up: still ACCEPTED, with its attempt " + app.getCurrentAppAttempt().getAppAttemptState() + ". " + app.getDiagnostics();
-    // Not only deadlocks that the JVM can see: the fair scheduler grants nothing while its update thread is stuck.
-    for (var thread : ManagementFactory.getThreadMXBean().dumpAllThreads(true, true))
-      if (Arrays.toString(thread.getStackTrace()).contains(".scheduler.")) cause += "\n" + thread;
     manager.getDispatcher().getEventHandler().handle(new RMAppEvent(app.getApplicationId(), RMAppEventType.KILL, cause));
   }
 }
