@@ -30,7 +30,7 @@ pub fn dispatch(process: &Process) -> Result<u8> {
         Some(first) if Management::has_subcommand(first) => manage(process),
         first => match first.and_then(meant_command) {
             Some(command) => bail!(
-                "{} is no command, and no file to launch. Did you mean `sparksize {command}`?",
+                "{} is no command or file. Did you mean `sparksize {command}`?",
                 excerpt(first.unwrap_or_default())
             ),
             None => submit::run(process, spark::SUBMIT, words),
