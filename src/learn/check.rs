@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::launch::{LOGS_ARE_OFF, within};
+use super::launch::LOGS_ARE_OFF;
 use super::store::Records;
 use crate::event_log::names;
 use crate::event_log::progress::Progress;
@@ -15,7 +15,7 @@ use crate::log_dirs::site::Site;
 use crate::log_dirs::{Listed, LogDir, Reading, newest};
 use crate::process::Process;
 use crate::spark::keys;
-use crate::systems::patience::Patience;
+use crate::systems::patience::{Patience, within};
 use crate::text::counted;
 
 /// Each holds what was found.

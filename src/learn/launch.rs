@@ -1,7 +1,7 @@
 //! Learning's part in one launch. Any disk or server may hang, so all its I/O happens on threads that
 //! the launch can leave behind, and whatever goes wrong becomes a note.
 
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
@@ -17,7 +17,7 @@ use crate::note::{Code, Note};
 use crate::plan::{Inputs, Plan};
 use crate::process::Process;
 use crate::spark::keys;
-use crate::systems::patience::Patience;
+use crate::systems::patience::{Patience, within};
 
 pub const LOGS_ARE_OFF: &str =
     "event logs are off. Set spark.eventLog.enabled to true, and spark.eventLog.dir, in spark-defaults.conf";
@@ -166,11 +166,4 @@ impl Learner {
 fn not_learning(cause: &anyhow::Error) -> Note {
     Code::NOT_LEARNING
         .say(format!("Nothing is learnt from this launch: {}.", format!("{cause:#}").trim_end_matches('.')))
-}
-
-/// None if the work has not ended by the deadline, or could not start.
-pub fn within<T: Send + 'static>(deadline: Instant, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
-    let (sender, outcome) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || sender.send(work())).ok()?;
-    outcome.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
 }

@@ -1,4 +1,4 @@
-//! Reading from something that may hang.
+//! Waiting on something that may hang.
 
 use std::io::{self, Cursor, Read};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -35,6 +35,13 @@ impl Patience {
         })?;
         Ok(Patient { patience: self, chunks, chunk: Cursor::default(), has_timed_out: false })
     }
+}
+
+/// None if the work has not ended by the deadline, or could not start.
+pub fn within<T: Send + 'static>(deadline: Instant, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+    let (sender, outcome) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || sender.send(work())).ok()?;
+    outcome.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
 }
 
 pub struct Patient {

@@ -3,10 +3,12 @@
 
 use std::ffi::{CStr, c_int, c_void};
 use std::ptr::{null, null_mut};
-use std::sync::{LazyLock, mpsc};
-use std::time::Duration;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 use libloading::Library;
+
+use crate::systems::patience::within;
 
 /// MIT's, Heimdal's, and macOS's.
 const LIBRARIES: [&str; 3] = ["libgssapi_krb5.so.2", "libgssapi.so.3", "/System/Library/Frameworks/GSS.framework/GSS"];
@@ -55,18 +57,10 @@ pub fn token(host: &str, patience: Duration) -> Result<Vec<u8>, Refusal> {
     // SAFETY: these libraries run nothing harmful when they are loaded, and this one stays loaded.
     static LIBRARY: LazyLock<Option<Library>> =
         LazyLock::new(|| LIBRARIES.iter().find_map(|name| unsafe { Library::new(*name) }.ok()));
-    let (service, (sender, outcome)) = (format!("HTTP@{host}"), mpsc::channel());
+    let service = format!("HTTP@{host}");
     // SAFETY: the library is a GSSAPI.
-    let ask = move || {
-        sender.send(
-            LIBRARY
-                .as_ref()
-                .and_then(|library| unsafe { first_token(library, &service) })
-                .unwrap_or(Err(Refusal::NoLibrary)),
-        )
-    };
-    std::thread::Builder::new().spawn(ask).map_err(|_| Refusal::NoAnswer)?;
-    outcome.recv_timeout(patience).unwrap_or(Err(Refusal::NoAnswer))
+    let ask = move || unsafe { first_token(LIBRARY.as_ref()?, &service) };
+    within(Instant::now() + patience, ask).ok_or(Refusal::NoAnswer)?.unwrap_or(Err(Refusal::NoLibrary))
 }
 
 /// None if the library lacks a function. The name and the context last until we exit: a run makes few.
