@@ -23,7 +23,7 @@ impl Checkup {
         if nodes.is_empty() {
             return self.say(Verdict::Fail, "cluster", &format!("no node has the label that the job asks for. {fix}"));
         }
-        let believed = profile.cluster_of(&profile.nodes_for(label, request.manager), request.manager);
+        let believed = profile.cluster_for(label, request.manager);
         let mut real = found.profile.cluster_of(&nodes, request.manager);
         // The profile's word stands where the cluster could only be guessed at.
         if found.is_estimate("enforce_vcores") {

@@ -104,7 +104,7 @@ impl TargetCluster<'_> {
         let live = self.live.and_then(|live| Some((live, allowed(&live.nodes)?)));
         let cluster = match &live {
             Some((_, nodes)) => self.cluster_of(nodes),
-            None => self.profile.cluster_of(&self.profile.nodes_for(label, self.manager), self.manager),
+            None => self.profile.cluster_for(label, self.manager),
         };
         let mut capacity = Capacity::within(self.destination, cluster, job);
         let Destination { name, queue, .. } = self.destination;

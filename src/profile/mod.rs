@@ -175,7 +175,12 @@ impl Profile {
     }
 
     pub fn cluster(&self, manager: Manager) -> Cluster {
-        self.cluster_of(&self.nodes_for(None, manager), manager)
+        self.cluster_for(None, manager)
+    }
+
+    /// Some node must have the label.
+    pub fn cluster_for(&self, label: Option<&str>, manager: Manager) -> Cluster {
+        self.cluster_of(&self.nodes_for(label, manager), manager)
     }
 
     /// The nodes on which a job that asks for `label` may run. YARN keeps labelled nodes from a job

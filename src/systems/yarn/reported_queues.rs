@@ -32,10 +32,8 @@ pub fn of_capacity(scheduler: &QueueInfo, profile: &Profile, usual_factor: Optio
     let mut labels: Vec<_> = profile.nodes.iter().filter_map(|nodes| nodes.label.as_deref()).collect();
     labels.sort_unstable();
     labels.dedup();
-    let pools: Vec<_> = labels
-        .into_iter()
-        .map(|label| (label, profile.cluster_of(&profile.nodes_for(Some(label), Manager::Yarn), Manager::Yarn)))
-        .collect();
+    let pools: Vec<_> =
+        labels.into_iter().map(|label| (label, profile.cluster_for(Some(label), Manager::Yarn))).collect();
 
     let mut queues = Vec::new();
     let all = scheduler.descendants();
