@@ -63,6 +63,10 @@ impl Process {
         self.variable(name).map(Path::new)
     }
 
+    pub fn first_on_path(&self, name: impl AsRef<OsStr>) -> Option<PathBuf> {
+        which::which_in_global(name, self.variable("PATH")).ok()?.next()
+    }
+
     pub fn hadoop_conf_dir(&self) -> Option<&Path> {
         self.path_variable("HADOOP_CONF_DIR").or_else(|| self.path_variable("YARN_CONF_DIR"))
     }

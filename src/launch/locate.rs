@@ -70,9 +70,7 @@ pub fn real_home(home: &Path) -> PathBuf {
 /// Any other command, as a shell would find it.
 pub fn locate_command(process: &Process, name: &OsStr) -> Result<PathBuf, Failure> {
     let found = match Path::new(name) {
-        path if is_bare_name(path) => {
-            which::which_in_global(name, process.variable("PATH")).ok().and_then(|mut found| found.next())
-        }
+        path if is_bare_name(path) => process.first_on_path(name),
         path => path.exists().then(|| path.to_owned()),
     };
     found.ok_or_else(|| not_found(format!("cannot find the command {}. Check its name, and PATH.", name.display())))

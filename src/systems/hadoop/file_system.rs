@@ -51,13 +51,12 @@ impl Client {
         conf_dir: Option<&Path>,
         patience: Patience,
     ) -> Result<Self> {
-        let on_path = |name| which::which_in_global(name, process.variable("PATH")).ok()?.next();
         let under = |home: Option<&Path>, name| Some(home?.join("bin").join(name)).filter(|program| program.is_file());
         let clients = [
-            (on_path("hadoop"), "fs"),
-            (on_path("hdfs"), "dfs"),
+            (process.first_on_path("hadoop"), "fs"),
+            (process.first_on_path("hdfs"), "dfs"),
             (under(process.path_variable("HADOOP_HOME"), "hadoop"), "fs"),
-            (under(spark_home, "spark-class").or_else(|| on_path("spark-class")), SHELL_CLASS),
+            (under(spark_home, "spark-class").or_else(|| process.first_on_path("spark-class")), SHELL_CLASS),
         ];
         let (program, subcommand) = clients.into_iter().find_map(|(program, subcommand)| Some((program?, subcommand))).context(
             "no Hadoop client was found. Put hadoop on PATH, or set SPARK_HOME, or pipe the log in: hdfs dfs -cat URI | sparksize tune -",

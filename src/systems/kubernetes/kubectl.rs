@@ -56,10 +56,7 @@ pub struct Kubectl {
 
 impl Kubectl {
     pub fn open(process: &Process, context: Option<&str>) -> Result<Self> {
-        let program = which::which_in_global("kubectl", process.variable("PATH"))
-            .ok()
-            .and_then(|mut found| found.next())
-            .ok_or(Missing)?;
+        let program = process.first_on_path("kubectl").ok_or(Missing)?;
         let patience = Patience { silence: SILENCE, deadline: None };
         let mut kubectl = Self {
             program,
