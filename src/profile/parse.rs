@@ -178,15 +178,11 @@ fn nodes(table: Table) -> Result<Nodes, Fault> {
         memory: memory.ok_or_else(|| missing("memory_per_node", "\"25g\""))?,
         cores,
         vcores,
-        gpus: table.with("gpus_per_node", gpus)?,
+        gpus: table.with("gpus_per_node", |text| table::whole_number_or_zero(text, limits::CORES))?,
         label: table.text("label")?,
         is_shared: table.has("label") && table.has("exclusive") && !table.switch("exclusive")?,
     };
     cores.or(vcores).map(|_| nodes).ok_or_else(|| missing("cores_per_node", "8"))
-}
-
-fn gpus(text: &str) -> Result<u64, String> {
-    if text.trim() == "0" { Ok(0) } else { table::whole_number(text, limits::CORES) }
 }
 
 /// Whole cores, or Kubernetes' millicores rounded down.

@@ -86,7 +86,7 @@ fn memory(text: &str) -> Result<Mebibytes, String> {
 }
 
 fn count(text: &str) -> Result<u64, String> {
-    if text.trim() == "0" { Ok(0) } else { table::whole_number(text, limits::SPARK_COUNT) }
+    table::whole_number_or_zero(text, limits::SPARK_COUNT)
 }
 
 fn millicores(text: &str) -> Result<u64, String> {

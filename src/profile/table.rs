@@ -132,6 +132,10 @@ impl<'a> Table<'a> {
     }
 }
 
+pub fn whole_number_or_zero(text: &str, most: u64) -> Result<u64, String> {
+    if text.trim() == "0" { Ok(0) } else { whole_number(text, most) }
+}
+
 pub fn did_you_mean(key: &str, known: &[&[&str]]) -> String {
     let close = nearest(key, known.iter().copied().flatten().copied());
     close.map_or("The manual's page on profiles lists every key.".into(), |close| format!("Did you mean {close}?"))
