@@ -29,6 +29,12 @@ impl ProfileDraft {
         self.remark(key, format!("estimate: {reason}"));
     }
 
+    pub fn not_modelled(&mut self, settings: &[String]) {
+        if !settings.is_empty() {
+            self.remark("", format!("Not modelled, so check that they let your jobs run: {}.", settings.join(", ")));
+        }
+    }
+
     pub fn is_estimate(&self, key: &'static str) -> bool {
         self.remarks_on(key).any(|remark| remark.starts_with("estimate"))
     }

@@ -27,9 +27,7 @@ pub fn of(kubectl: &Kubectl, name: &str, draft: &mut ProfileDraft) -> Result<Nam
             }
             outcome => outcome?,
         }
-        if !unmodelled.is_empty() {
-            draft.remark("", format!("Not modelled, so check that they let your jobs run: {}.", unmodelled.join(", ")));
-        }
+        draft.not_modelled(&unmodelled);
     }
     Ok(namespace)
 }

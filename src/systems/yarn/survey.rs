@@ -275,13 +275,5 @@ fn name_unmodelled(draft: &mut ProfileDraft, keys: Vec<&str>) {
         keys[0].chars().take(200).collect::<String>()
             + &if keys.len() > 1 { format!(" and {} like it", keys.len() - 1) } else { String::new() }
     };
-    if !by_ending.is_empty() {
-        draft.remark(
-            "",
-            format!(
-                "Not modelled, so check that they let your jobs run: {}.",
-                by_ending.values().map(named).collect::<Vec<_>>().join(", ")
-            ),
-        );
-    }
+    draft.not_modelled(&by_ending.values().map(named).collect::<Vec<_>>());
 }
