@@ -3,6 +3,7 @@
 
 pub mod cluster;
 
+use std::cell::LazyCell;
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
@@ -105,9 +106,12 @@ fn submitter(process: &Process, arguments: &Arguments, settings: &Settings, prof
         principal.or(profile.spark_user.as_deref()).map(OsStr::new),
         process.variable("HADOOP_USER_NAME"),
     ];
-    let own = account::user_name(account::own_uid());
-    let name = stated.into_iter().flatten().next().map_or(own.clone(), |name| name.to_string_lossy().into_owned());
-    Submitter { groups: (name == own && rules.iter().any(Rule::needs_groups)).then(account::own_groups), name }
+    let own = LazyCell::new(|| account::user_name(account::own_uid()));
+    let name = match stated.into_iter().flatten().next() {
+        Some(name) => name.to_string_lossy().into_owned(),
+        None => own.clone(),
+    };
+    Submitter { groups: (rules.iter().any(Rule::needs_groups) && name == *own).then(account::own_groups), name }
 }
 
 /// The real program, and the settings that it would read.
