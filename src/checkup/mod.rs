@@ -79,11 +79,11 @@ impl Checkup {
     /// `in_use` is the real home that a launch from here would run. `named` is `SPARK_HOME`.
     pub fn spark_homes(&mut self, homes: &[SizedHome], in_use: Option<&Path>, named: Option<&Path>) {
         let is_same = |one: &Path, other: &Path| one.canonicalize().ok() == other.canonicalize().ok();
+        let newer = in_use.filter(|&in_use| !homes.iter().any(|home| is_same(&home.real, in_use)));
         for home in homes {
             let dir = home.dir.display();
             let fix = format!("With SPARK_HOME set to the real one, run `sparksize install --spark-home {dir}`.");
-            let has_moved_on = in_use.filter(|&in_use| !homes.iter().any(|home| is_same(&home.real, in_use)));
-            let moved = has_moved_on.map(|in_use| {
+            let moved = newer.map(|in_use| {
                 format!("it stands for {}, and the Spark here is {}", home.real.display(), in_use.display())
             });
             match (home.breakage(), home.difference().or(moved)) {
