@@ -105,8 +105,15 @@ fn agrees_with_the_history_server(version: &str) {
             reads_from_a_pipe_and_when_cut_off(&sandbox, &std::fs::read(&log).unwrap(), &expected);
         }
     }
-    let [of_server, of_folder] = ["", "logs"].map(|words| sandbox.run(&format!("tune --json {words}")).json());
-    assert_eq!((&of_server["application"], &of_server["totals"]), (&of_folder["application"], &of_folder["totals"]));
+    let [mut of_server, mut of_folder] = ["", "logs"].map(|words| sandbox.run(&format!("tune --json {words}")).json());
+    // They differ only in where they say that the log was.
+    let id = of_server["application"]["id"].as_str().unwrap().to_owned();
+    assert_eq!(of_server["warnings"].take(), json!([format!("Reading the newest log there: {id}")]));
+    assert_eq!(
+        of_folder["warnings"].take(),
+        json!([format!("Reading the newest log in the folder: eventlog_v2_{id}")])
+    );
+    assert_eq!(of_server, of_folder);
     let survey = sandbox.run("tune --all --json").json();
     assert_eq!((number(&survey["logs"]), number(&survey["unreadable"])), (6, 0));
 }
