@@ -1,11 +1,12 @@
 //! The benchmarks behind docs/speed.md. `tests/bench/run` sets them up and runs them.
 
+#[path = "../real/computing.rs"]
+mod computing;
 #[path = "../real/lab.rs"]
 mod lab;
 #[path = "../support/mod.rs"]
 mod support;
 
-mod computing;
 mod init;
 mod kubernetes;
 mod launch;

@@ -1,31 +1,62 @@
 //! What learning saves on jobs that compute, against a sweep of fixed sizes.
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 
-use crate::computing::{ComputingJob, ComputingSite, JOBS, container_gb, has_come_to_harm};
+use crate::computing::{ComputingSite, container_gb, has_come_to_harm};
 use crate::median;
+use crate::support::{Run, number};
 
 const RUNS: usize = 10;
 const PAIRS: usize = 3;
 const AS_GOOD: f64 = 1.1;
+/// A run that is slower than this gets no second try.
+const SURELY_SLOWER: f64 = 1.4;
 const SMALLEST_CONTAINER_GB: u64 = 2;
 /// A heap of 1g for each of 4 tasks, with Spark's usual overhead.
 const LEAST_LEARNT_GB: u64 = 5;
-/// What a launch that learns turns on, so that its cost is in the learnt size's time.
-const MEASURING: &str = "--conf spark.executor.processTreeMetrics.enabled=true";
+
+struct Job {
+    /// One of tests/jobs/computing.py.
+    kind: &'static str,
+    /// On 2 cores, these make a little more than the 5 minutes of task time that a step down takes.
+    steps: u64,
+    node_gb: u64,
+    /// The sizes that its command line has copied from another job.
+    own_sizes: &'static str,
+    is_oversized: bool,
+    /// What its sweep gives the overhead, as a percent of the container.
+    overhead_percent: u64,
+}
+
+const USUAL: Job = Job { kind: "", steps: 2, node_gb: 14, own_sizes: "", is_oversized: true, overhead_percent: 20 };
+const JOBS: [Job; 6] = [
+    Job { kind: "tpch", steps: 4, ..USUAL },
+    Job { kind: "kmeans", steps: 1, ..USUAL },
+    Job { kind: "pandas", steps: 3, overhead_percent: 35, ..USUAL },
+    Job {
+        kind: "report",
+        node_gb: 24,
+        own_sizes: "--num-executors 2 --executor-cores 4 --executor-memory 16g --conf spark.executor.memoryOverhead=4g",
+        ..USUAL
+    },
+    Job { kind: "shuffle", ..USUAL },
+    Job { kind: "lookup", steps: 7, node_gb: 9, is_oversized: false, overhead_percent: 12, ..USUAL },
+];
 
 struct Outcome {
     first: Value,
     learnt: Value,
     harmed_runs: usize,
-    /// Of the learnt size, against the first.
+    /// The learnt size's time, over the first size's.
     time_ratio: f64,
     sweep_gb: u64,
 }
 
 /// Naming some of the jobs on the command line runs only those.
 pub fn run() {
-    let is_named = |job: &ComputingJob| std::env::args().any(|word| word == job.kind);
+    let is_named = |job: &Job| std::env::args().any(|word| word == job.kind);
     let mut savings = Vec::new();
     println!(
         "| Job | First heap + overhead | At run {RUNS} | Memory saved | Sweep's container | Learnt against that | Failed or lost | Time |"
@@ -33,7 +64,7 @@ pub fn run() {
     println!("|---|---|---|---|---|---|---|---|");
     for job in JOBS.iter().filter(|job| is_named(job) || !JOBS.iter().any(is_named)) {
         let Outcome { first, learnt, harmed_runs, time_ratio, sweep_gb } = measure(job);
-        let held = |size: &Value| size["executors"].as_f64().unwrap() * container_gb(size) as f64;
+        let held = |size: &Value| (number(&size["executors"]) * container_gb(size)) as f64;
         let shown = |size: &Value| format!("{} x ({}m + {}m)", size["executors"], size["heap_mb"], size["overhead_mb"]);
         let saved = 100.0 * (1.0 - held(&learnt) / held(&first));
         println!(
@@ -49,39 +80,76 @@ pub fn run() {
     println!("\nThe oversized jobs save a mean of {:.0}%.", savings.iter().sum::<f64>() / savings.len().max(1) as f64);
 }
 
-fn measure(job: &'static ComputingJob) -> Outcome {
-    let site = ComputingSite::new(job);
-    let runs: Vec<_> =
-        (0..RUNS).map(|_| site.run_and_learn()).inspect(|run| eprintln!("{}: {run}", job.kind)).collect();
-    let (first, learnt) = (runs[0]["size"].clone(), runs[RUNS - 1]["size"].clone());
-    let time = |size, more| site.seconds_at(size, more).unwrap_or(f64::INFINITY);
-    let (at_first, at_learnt): (Vec<_>, Vec<_>) =
-        (0..PAIRS).map(|_| (time(&first, ""), time(&learnt, MEASURING))).unzip();
-    eprintln!("{}: {at_first:.1?} s at first, {at_learnt:.1?} s as learnt", job.kind);
-    let seconds = median(at_first);
+fn measure(job: &Job) -> Outcome {
+    let more_work: u64 = std::env::var("WORK").map_or(1, |times| times.parse().expect("WORK is a whole number"));
+    let site = ComputingSite::new(job.kind, &(job.steps * more_work).to_string(), job.node_gb);
+    let (mut runs, mut at_first, mut at_learnt) = (Vec::<Value>::new(), Vec::new(), Vec::new());
+    // The last runs take turns with runs at the first size. If the size still moves, there are more of them.
+    while runs.len() < RUNS || at_learnt.len() < PAIRS {
+        let is_timed = runs.len() + PAIRS >= RUNS;
+        if is_timed {
+            at_first.push(seconds_at(&site, &runs[0]["size"]).expect("the job fails at its first size"));
+        }
+        let (seconds, run) = (site.submit(job.own_sizes).unwrap_or(f64::INFINITY), site.last_run());
+        eprintln!("{}: {seconds:.1} s for {run}", job.kind);
+        if runs.len() < RUNS
+            && runs.last().is_some_and(|last| container_gb(&last["size"]) != container_gb(&run["size"]))
+        {
+            at_learnt.clear();
+        }
+        at_learnt.extend(is_timed.then_some(seconds));
+        runs.push(run);
+    }
+    eprintln!("{}: {at_first:.1?} s at the first size, {at_learnt:.1?} s as learnt", job.kind);
+    let (first, learnt, seconds) = (runs[0]["size"].clone(), runs[RUNS - 1]["size"].clone(), median(at_first));
+    let time_ratio = median(at_learnt) / seconds;
+    let sweep_gb = smallest_container_gb(&site, job, if time_ratio <= AS_GOOD { &learnt } else { &first }, seconds);
+    keep_logs_and_record(&site, job);
     Outcome {
         harmed_runs: runs.iter().filter(|run| has_come_to_harm(run)).count(),
-        time_ratio: median(at_learnt) / seconds,
-        sweep_gb: smallest_container_gb(&site, job, &first, seconds),
+        time_ratio,
+        sweep_gb,
         first,
         learnt,
     }
 }
 
-/// By halving the range. One slow run proves nothing, so a size has two tries.
-fn smallest_container_gb(site: &ComputingSite, job: &ComputingJob, first: &Value, seconds: f64) -> u64 {
-    let (mut too_small, mut enough) = (SMALLEST_CONTAINER_GB - 1, container_gb(first));
+/// Without learning. None if it failed.
+fn seconds_at(site: &ComputingSite, size: &Value) -> Option<f64> {
+    let [executors, heap, overhead] = ["executors", "heap_mb", "overhead_mb"].map(|part| number(&size[part]));
+    site.submit(&format!(
+        "--size-learn=false --num-executors {executors} --executor-cores 4 --executor-memory {heap}m --conf spark.executor.memoryOverhead={overhead}m"
+    ))
+}
+
+/// Narrows the range under a size that is known to be enough. One slow run proves nothing, so a size has two tries.
+fn smallest_container_gb(site: &ComputingSite, job: &Job, good_size: &Value, seconds: f64) -> u64 {
+    let (mut too_small, mut enough) = (SMALLEST_CONTAINER_GB - 1, container_gb(good_size));
     while enough - too_small > 1 {
-        // Most jobs need little, so the search leans that way.
-        let container = too_small + ((enough - too_small) / 3).max(1);
+        // The search starts from the end at which the answer is likely to lie.
+        let step = ((enough - too_small) / 3).max(1);
+        let container = if job.is_oversized { too_small + step } else { enough - step };
         let overhead = (1024 * container * job.overhead_percent / 100).max(512);
-        let size =
-            json!({"executors": first["executors"], "heap_mb": 1024 * container - overhead, "overhead_mb": overhead});
-        let time = || site.seconds_at(&size, "").inspect(|time| eprintln!("{}: {time:.1} s in {container}g", job.kind));
-        match (0..2).map_while(|_| time()).any(|time| time <= AS_GOOD * seconds) {
-            true => enough = container,
-            false => too_small = container,
+        let size = json!({"executors": good_size["executors"], "heap_mb": 1024 * container - overhead, "overhead_mb": overhead});
+        let ratio = || {
+            let ratio = seconds_at(site, &size).map_or(f64::INFINITY, |time| time / seconds);
+            eprintln!("{}: {ratio:.2} times as long in {container}g", job.kind);
+            ratio
+        };
+        let first_try = ratio();
+        if first_try <= AS_GOOD || (first_try <= SURELY_SLOWER && ratio() <= AS_GOOD) {
+            enough = container;
+        } else {
+            too_small = container;
         }
     }
     enough
+}
+
+/// With these, `tune` and `history` can show why a job stopped where it did.
+fn keep_logs_and_record(site: &ComputingSite, job: &Job) {
+    let kept = Path::new(env!("CARGO_TARGET_TMPDIR")).join("savings").join(job.kind);
+    let copy = r#"rm -rf "$0" && mkdir -p "$0" && cp -R logs home "$0""#;
+    site.sandbox.command("sh").args(["-c", copy]).arg(&kept).ran().ok();
+    eprintln!("{}: its logs and its record are in {}", job.kind, kept.display());
 }

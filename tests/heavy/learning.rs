@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use crate::computing::{ComputingSite, container_gb, has_come_to_harm};
 use crate::lab::{SPARK_3, SPARK_4, STEADY_HEAP, job, lab, workload};
 use crate::retries::{LearningSite, Logs};
 use crate::support::{Run, number, strings};
@@ -55,6 +56,15 @@ fn a_bug_never_grows_and_what_no_size_cures_stops_growing() {
     last.says("[no-size-cures]");
     // The node, less the AM's 1g and the executor's overhead.
     assert_eq!(heaps("greedy"), [600, 1664, 1664]);
+}
+
+/// A short form of `tests/bench/run savings`. In a minute, eight slots make over 5 minutes of task time on any machine.
+#[test]
+fn a_job_that_computes_comes_down_at_its_fourth_run() {
+    let site = ComputingSite::new("kmeans", "60s", 14);
+    let runs = [0; 4].map(|_| site.submit("").map(|_| site.last_run()).expect("the job failed"));
+    let containers = runs.each_ref().map(|run| container_gb(&run["size"]));
+    assert!(containers == [13, 13, 13, 7] && !runs.iter().any(has_come_to_harm), "{runs:#?}");
 }
 
 /// Each run has over 5 minutes of task time, in tasks that sleep side by side.

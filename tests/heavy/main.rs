@@ -1,5 +1,7 @@
 //! The slow tests: `tests/run heavy`. The installs from git take the last commit.
 
+#[path = "../real/computing.rs"]
+mod computing;
 #[path = "../real/lab.rs"]
 mod lab;
 #[path = "../real/queue_trials.rs"]

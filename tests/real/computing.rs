@@ -1,0 +1,66 @@
+//! Jobs that compute, on real YARN, with the JVM's own collector and compilers.
+
+use std::time::Instant;
+
+use serde_json::Value;
+
+use crate::lab::{SPARK_3, Yarn, job, lab, logging_to};
+use crate::support::{Run, Sandbox, number, project};
+
+const JOB_SECONDS: u64 = 1200;
+
+/// Two nodes, each with room for one executor of 4 cores, on which one job runs again and again.
+pub struct ComputingSite {
+    /// The job's file and its arguments.
+    application: String,
+    pub sandbox: Sandbox,
+    yarn: Yarn,
+}
+
+impl ComputingSite {
+    /// tests/jobs/computing.py has the kinds and the lengths.
+    pub fn new(kind: &str, length: &str, node_gb: u64) -> Self {
+        let (yarn, profile) = Yarn::uniform(2, 1024 * node_gb, 4);
+        let python = lab("compute/bin/python");
+        let mut sandbox = yarn.client(
+            SPARK_3,
+            "spark.executor.extraJavaOptions -XX:+UseG1GC\nspark.scheduler.minRegisteredResourcesRatio 1\n",
+        );
+        sandbox.add_site_defaults(&format!(
+            "{}spark.yarn.appMasterEnv.PYSPARK_PYTHON {}\n",
+            logging_to(&sandbox),
+            python.display()
+        ));
+        sandbox.set("PYSPARK_PYTHON", python);
+        sandbox.profile("default", format!("{profile}learn = true\nadopt = true\n"));
+        let application = format!("{} {kind} {} {length}", job("computing.py"), project(".lab/tpch").display());
+        Self { application, sandbox, yarn }
+    }
+
+    /// Gives the seconds that it took, or None if it failed.
+    pub fn submit(&self, options: &str) -> Option<f64> {
+        let line = format!("spark-submit {options} {}", self.application);
+        let start = Instant::now();
+        let ran = self.sandbox.command("bash").args(["-c", &line]).ran_within(JOB_SECONDS, b"");
+        let seconds = start.elapsed().as_secs_f64();
+        self.yarn.wait_until_idle();
+        (ran.code == Some(0)).then_some(seconds)
+    }
+
+    /// The newest run that learnt, as `history` has it.
+    pub fn last_run(&self) -> Value {
+        let mut history = self.sandbox.run("history --json computing.py").json();
+        history["jobs"][0]["runs"].as_array_mut().unwrap().pop().unwrap()
+    }
+}
+
+/// As YARN grants it.
+pub fn container_gb(size: &Value) -> u64 {
+    (number(&size["heap_mb"]) + number(&size["overhead_mb"])).div_ceil(1024)
+}
+
+/// It failed, or lost an executor.
+pub fn has_come_to_harm(run: &Value) -> bool {
+    let is_harmless = |met: &Value| ["spill", "gc-high", "slower"].contains(&met.as_str().unwrap());
+    run["outcome"] != "succeeded" || !run["met"].as_array().unwrap().iter().all(is_harmless)
+}
