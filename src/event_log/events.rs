@@ -201,6 +201,8 @@ pub struct StageInfo {
     pub id: i64,
     #[serde(rename = "Stage Attempt ID", default)]
     pub attempt: i64,
+    #[serde(rename = "Stage Name")]
+    pub name: Option<String>,
     #[serde(rename = "Submission Time")]
     pub submitted: Option<Time>,
     #[serde(rename = "Number of Tasks", default)]

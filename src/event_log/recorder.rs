@@ -17,7 +17,7 @@ use crate::units::Mebibytes;
 
 /// In local mode the driver is the only executor.
 const DRIVER: &str = "driver";
-/// Far longer than any host's name or executor's id.
+/// Far longer than the name of any host, executor or stage.
 const LONGEST_NAME: usize = 255;
 const EXECUTOR_CONTAINER: &str = "spark.kubernetes.executor.podTemplateContainerName";
 const KRYO_BUFFER: &str = "spark.kryoserializer.buffer.max";
@@ -157,6 +157,7 @@ impl Recorder {
         let index = self.stage(info.id, info.attempt);
         let (stage, properties) = (&mut self.run.stages[index as usize], properties.unwrap_or_default());
         stage.submitted = info.submitted.map_or(stage.submitted, |time| time.0.min(stage.submitted));
+        stage.name = short(info.name.as_deref().unwrap_or_default()).to_owned();
         stage.planned_tasks = info.tasks.0;
         stage.is_barrier = info.rdds.iter().any(|rdd| rdd.is_barrier);
         stage.has_cache = info.rdds.iter().any(|rdd| rdd.storage.uses_memory);

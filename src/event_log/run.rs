@@ -77,6 +77,8 @@ pub struct Usage {
 #[derive(Default)]
 pub struct Stage {
     pub id: i64,
+    /// The place in the job's code that it comes from, such as `collect at etl.py:40`. It may be empty.
+    pub name: String,
     pub submitted: i64,
     pub last_finish: i64,
     /// How many tasks it was to run, or zero.

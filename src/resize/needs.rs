@@ -7,6 +7,8 @@ use crate::units::Mebibytes;
 
 /// Spark sets this aside before it takes its share of the heap.
 pub const RESERVED: Mebibytes = Mebibytes(300);
+/// What a JVM holds beside its heap, which the lower bound on a run's overhead may miss.
+const JVM_OWN: Mebibytes = Mebibytes(400);
 /// In a heap that is fuller than this, full collections begin.
 const FULLEST: f64 = 0.8;
 /// A result is held both as it came and as objects.
@@ -41,9 +43,13 @@ pub fn heap_for_peak(run: &RunSummary, on: &Size) -> Mebibytes {
     for_cores(run.usage.peak_heap_mb.unwrap_or_default() * 13 / 20, run, on)
 }
 
-/// The overhead that the run would have been as well off with. A container past its size is killed at once, so this has a margin.
-pub fn overhead(run: &RunSummary, on: &Size) -> Option<Mebibytes> {
-    Some(for_cores(run.usage.outside_heap_mb? * 5 / 4, run, on))
+/// The overhead that the run would have been as well off with. A container past its size is killed at once, so this has
+/// a margin. `least_had` is as for [`heap`].
+pub fn overhead(run: &RunSummary, on: &Size, least_had: Mebibytes) -> Option<Mebibytes> {
+    let most = run.usage.outside_heap_mb?;
+    // A roomy heap leaves more of itself resident and empty, so a run in a smaller one measures this better.
+    let outside = (most - (run.size.heap - least_had) / 8).max(run.usage.surely_outside_heap_mb.unwrap_or(most));
+    Some(for_cores(outside * 5 / 4, run, on))
 }
 
 /// Whether the run would have run out of a part at a size that once did. None where its log does not tell.
@@ -58,8 +64,10 @@ pub fn would_have_run_out(run: &RunSummary, part: Part, failure: &RunSummary) ->
             for_cores(live_in(run, had)? * 11 / 10, run, failed) + managed
         }
         // What rounding added to the container was there to use as well.
-        Part::Overhead => for_cores(usage.outside_heap_mb?, run, failed) - (failure.granted() - failed.container()),
-        Part::DirectLimit => for_cores(usage.outside_heap_mb?, run, failed),
+        Part::Overhead => {
+            for_cores(likely_outside_heap(usage)?, run, failed) - (failure.granted() - failed.container())
+        }
+        Part::DirectLimit => for_cores(likely_outside_heap(usage)?, run, failed),
         Part::OffHeap => for_cores(usage.off_heap_mb?, run, failed),
         Part::Pyspark => for_cores(usage.workers_mb?, run, failed),
         Part::MaxResult => Some(usage.results_mb).filter(|results| results.0 > 0)?,
@@ -68,6 +76,12 @@ pub fn would_have_run_out(run: &RunSummary, part: Part, failure: &RunSummary) ->
         Part::Executors | Part::Cores | Part::DriverOverhead => return None,
     };
     Some(used > had)
+}
+
+/// The upper bound grows with the heap, and would keep a cure in force for as long as the heap is roomy.
+fn likely_outside_heap(usage: &Usage) -> Option<Mebibytes> {
+    let most = usage.outside_heap_mb?;
+    Some(usage.surely_outside_heap_mb.map_or(most, |least| (least + JVM_OWN).min(most)))
 }
 
 /// What a smaller heap would have held. A roomier one lets garbage lie in its old generation, where troughs count it.

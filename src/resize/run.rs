@@ -113,6 +113,8 @@ pub struct Usage {
     pub managed_share: f64,
     /// The JVM's own memory, native libraries, and Python's workers.
     pub outside_heap_mb: Option<Mebibytes>,
+    /// The same, without what may be heap that the collector touched and then left empty.
+    pub surely_outside_heap_mb: Option<Mebibytes>,
     pub off_heap_mb: Option<Mebibytes>,
     /// The address space of Python's workers, which is what PySpark memory limits.
     pub workers_mb: Option<Mebibytes>,

@@ -157,7 +157,7 @@ impl<'a> Evidence<'a> {
     fn overhead_needed(&self, on: &Size, room: &Room) -> Mebibytes {
         // Unless it is measured, only a JVM's usual overhead is known to shrink with its heap.
         let follows_heap = !self.plain.has_workers && on.overhead <= room.overhead_for(on.heap);
-        let needed = |run: &&RunSummary| match needs::overhead(run, on) {
+        let needed = |run: &&RunSummary| match needs::overhead(run, on, self.least_heap_for(run)) {
             Some(overhead) if run.is_good() => overhead.round_up(GRAIN / 4),
             _ if follows_heap => Mebibytes::ZERO,
             _ => needs::for_cores(run.size.overhead, run, on),

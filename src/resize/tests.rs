@@ -23,6 +23,7 @@ const LIGHT: Usage = Usage {
     execution_mb: Mebibytes::ZERO,
     managed_share: 0.6,
     outside_heap_mb: None,
+    surely_outside_heap_mb: None,
     off_heap_mb: None,
     workers_mb: None,
     is_well_sampled: true,
@@ -109,6 +110,21 @@ fn workers_keep_their_overhead_until_it_is_measured() {
     let plain = Plain { has_workers: true, ..Plain::new(Size { overhead: Mebibytes(4096), ..PLAIN }) };
     assert_eq!(Job::new(plain.clone()).days(12, LIGHT).overhead.0, 4096);
     assert_eq!(Job::new(plain).days(12, Usage { outside_heap_mb: Some(Mebibytes(1024)), ..LIGHT }).overhead.0, 1280);
+}
+
+#[test]
+fn what_a_roomy_heap_left_empty_holds_up_no_overhead_and_what_workers_held_does() {
+    let plain = Plain { has_workers: true, ..Plain::new(Size { overhead: Mebibytes(4096), ..PLAIN }) };
+    let outside = |least, most| Usage {
+        surely_outside_heap_mb: Some(Mebibytes(least)),
+        outside_heap_mb: Some(Mebibytes(most)),
+        ..LIGHT
+    };
+    for (surely_at_first, overhead) in [(0, 1024), (1536, 1920)] {
+        let mut job = Job::new(plain.clone());
+        job.days(3, outside(surely_at_first, 1536));
+        assert_eq!(job.days(9, outside(400, 800)).overhead.0, overhead);
+    }
 }
 
 #[test]

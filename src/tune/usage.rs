@@ -1,8 +1,10 @@
 //! What a run's executors really held, as far as its log shows.
 
+use std::collections::HashSet;
+
 use super::run_config::RunConfig;
 use crate::event_log::memory::{MemoryPeaks, MemoryUse};
-use crate::event_log::run::{DEFAULT_PROFILE, Run};
+use crate::event_log::run::{DEFAULT_PROFILE, Run, Stage};
 use crate::resize::Usage;
 use crate::resize::needs::RESERVED;
 use crate::spark::keys;
@@ -10,7 +12,7 @@ use crate::units::Mebibytes;
 
 const DEFAULT_MANAGED_SHARE: f64 = 0.6;
 const FEWEST_READINGS: usize = 30;
-/// Of the task time, in stages that have a reading.
+/// The share of the task time that must lie in code that has a reading.
 const SAMPLED_SHARE: f64 = 0.8;
 /// Garbage in the old generation is collected seldom, so a trough takes this many readings, or this part of them all.
 const READINGS_TO_A_TROUGH: usize = 32;
@@ -19,6 +21,7 @@ const TROUGHS_TO_A_RUN: usize = 4;
 pub fn measure(run: &Run, ran: &RunConfig) -> Usage {
     let memory = || run.executors_of(DEFAULT_PROFILE).map(|executor| &executor.memory);
     let peaks = memory().fold(MemoryPeaks::default(), |peaks, memory| peaks.max(memory.peaks));
+    let outside = || memory().filter_map(|memory| outside_heap(memory, ran));
     let seen = |peak: Mebibytes| (peak > Mebibytes::ZERO).then_some(peak);
     let share = run.settings.text(keys::MEMORY_FRACTION).and_then(|share| share.trim().parse::<f64>().ok());
     let managed_share = share.filter(|share| (0.01..=1.0).contains(share)).unwrap_or(DEFAULT_MANAGED_SHARE);
@@ -41,7 +44,8 @@ pub fn measure(run: &Run, ran: &RunConfig) -> Usage {
         broadcast_mb: if has_cache { Mebibytes::ZERO } else { peaks.storage },
         execution_mb: execution.min(managed),
         managed_share,
-        outside_heap_mb: memory().filter_map(|memory| outside_heap(memory, ran)).max(),
+        outside_heap_mb: outside().map(|outside| outside.most).max(),
+        surely_outside_heap_mb: outside().map(|outside| outside.least).max(),
         off_heap_mb: seen(peaks.off_heap),
         workers_mb: seen(peaks.workers_virtual),
         is_well_sampled: is_well_sampled(run),
@@ -66,9 +70,13 @@ pub fn readings(run: &Run) -> usize {
     run.executors_of(DEFAULT_PROFILE).map(|executor| executor.memory.readings.len()).sum()
 }
 
-/// Spark looks at a heap only every 10 s, and so can miss the stage that fills it.
+/// Spark looks at a heap only every 10 s, and so misses many short stages. One reading speaks for all the stages of a
+/// name: those of a loop run the same code, and in those of a query each task reports its own memory.
 fn is_well_sampled(run: &Run) -> bool {
-    let sampled = run.by_stage().filter(|(stage, _)| stage.has_heap_sample).flat_map(|(_, tasks)| tasks);
+    let with_reading = run.stages.iter().filter(|stage| stage.has_heap_sample && !stage.name.is_empty());
+    let sampled_names: HashSet<_> = with_reading.map(|stage| &stage.name).collect();
+    let is_sampled = |stage: &Stage| stage.has_heap_sample || sampled_names.contains(&stage.name);
+    let sampled = run.by_stage().filter(|(stage, _)| is_sampled(stage)).flat_map(|(_, tasks)| tasks);
     let sampled_ms: f64 = sampled.map(|task| f64::from(task.duration)).sum();
     readings(run) >= FEWEST_READINGS && sampled_ms >= SAMPLED_SHARE * run.task_ms()
 }
@@ -91,15 +99,21 @@ fn highest_trough(values: &[u32]) -> Option<u32> {
     starts.filter_map(|start| values[start..start + length].iter().copied().min()).max()
 }
 
-/// What the JVM holds beside the heap that it has touched, and all that its workers hold.
-fn outside_heap(MemoryUse { readings, peaks }: &MemoryUse, ran: &RunConfig) -> Option<Mebibytes> {
-    // A collector touches more than it ever fills, so the peaks show only a large excess, and the closest
-    // that a reading came shows the JVM's own.
+/// What a JVM holds beside its heap, with all that its workers hold. A log does not say how much of the heap is
+/// resident, so this lies between two bounds.
+struct OutsideHeap {
+    least: Mebibytes,
+    most: Mebibytes,
+}
+
+fn outside_heap(MemoryUse { readings, peaks }: &MemoryUse, ran: &RunConfig) -> Option<OutsideHeap> {
+    // A collector touches about a fifth more heap than it ever fills.
     let beyond_touched = peaks.jvm_resident - (peaks.heap * 6 / 5).min(ran.size.heap);
     let later = readings[readings.len() / 2..].iter().filter(|reading| reading.resident > 0);
     let closest = Mebibytes(later.map(|reading| reading.resident.saturating_sub(reading.heap)).min()?.into());
-    let of_jvm = beyond_touched.max(closest.min(peaks.jvm_resident - peaks.heap)) - peaks.off_heap;
-    Some(of_jvm + (peaks.workers_resident - ran.size.pyspark))
+    let beyond_filled = closest.min(peaks.jvm_resident - peaks.heap);
+    let with_workers = |of_jvm: Mebibytes| (of_jvm - peaks.off_heap) + (peaks.workers_resident - ran.size.pyspark);
+    Some(OutsideHeap { least: with_workers(beyond_touched), most: with_workers(beyond_touched.max(beyond_filled)) })
 }
 
 /// Some collectors make a few while the JVM starts, whatever the heap holds.

@@ -73,6 +73,16 @@ fn a_peak_that_few_samples_saw_shrinks_nothing() {
 }
 
 #[test]
+fn readings_in_one_turn_of_a_loop_speak_for_its_other_turns_and_for_no_other_code() {
+    let heap_after = |unseen: &str| {
+        let log = EventLog::new(4, 2, "8g", json!({}), COMMAND);
+        let log = log.named_stage("reduce at fit.py:9", 64, |_, _| Task { peak_mb: 500, ..LONG_TASK });
+        advice(log.named_stage(unseen, 64, |_, _| LONG_TASK))["next"]["heap_mb"].clone()
+    };
+    assert_eq!(["reduce at fit.py:9", "collect at fit.py:20"].map(heap_after), [4096, 8192]);
+}
+
+#[test]
 fn fewer_cores_come_with_more_executors() {
     assert_eq!(next(&advice(EventLog::new(2, 2, "30g", json!({}), "").stage(64, |_, _| STRAINED)))[..2], [4, 1]);
 }

@@ -77,13 +77,17 @@ impl EventLog {
     }
 
     /// Runs a stage after the last. `task` is given each task's index and its host's.
-    pub fn stage(mut self, tasks: u64, task: impl Fn(u64, u64) -> Task) -> Self {
+    pub fn stage(self, tasks: u64, task: impl Fn(u64, u64) -> Task) -> Self {
+        self.named_stage("", tasks, task)
+    }
+
+    pub fn named_stage(mut self, name: &str, tasks: u64, task: impl Fn(u64, u64) -> Task) -> Self {
         let (id, submitted) = (self.stages, self.now());
         self.stages += 1;
         self.slots.fill(submitted);
         self.event(
             "StageSubmitted",
-            json!({"Stage Info": {"Stage ID": id, "Stage Attempt ID": 0, "Submission Time": submitted, "Number of Tasks": tasks}}),
+            json!({"Stage Info": {"Stage ID": id, "Stage Attempt ID": 0, "Stage Name": name, "Submission Time": submitted, "Number of Tasks": tasks}}),
         );
         for index in 0..tasks {
             let slot = (0..self.slots.len()).min_by_key(|&slot| self.slots[slot]).unwrap();

@@ -148,13 +148,16 @@ impl Work {
         // A reading may miss a third of what is live, and a trough may hold garbage.
         let live = self.live(size) * between(rng, 0.7, 1.0) + heap * between(rng, 0.0, 0.1);
         let peak = (heap * between(rng, 0.6, 0.68)).max(held + 3000.0).min(heap * between(rng, 0.9, 0.97));
+        let outside = self.outside_heap(size) * between(rng, 0.9, 1.1);
         Usage {
             peak_heap_mb: Some(megabytes(peak)),
             live_mb: Some(megabytes(live)),
             cache_mb: Some(megabytes(fate.cache)),
             execution_mb: megabytes(fate.execution),
             managed_share: MANAGED_SHARE,
-            outside_heap_mb: Some(megabytes(self.outside_heap(size) * between(rng, 0.9, 1.1))),
+            // Heap that is resident and empty looks like more of it, and hides some of it.
+            outside_heap_mb: Some(megabytes(outside + 0.08 * heap)),
+            surely_outside_heap_mb: Some(megabytes((outside - 0.04 * heap).max(0.0))),
             is_well_sampled: true,
             has_collected: true,
             has_spilled: fate.has_spilled,
