@@ -21,7 +21,6 @@ const TROUGHS_TO_A_RUN: usize = 4;
 pub fn measure(run: &Run, ran: &RunConfig) -> Usage {
     let memory = || run.executors_of(DEFAULT_PROFILE).map(|executor| &executor.memory);
     let peaks = memory().fold(MemoryPeaks::default(), |peaks, memory| peaks.max(memory.peaks));
-    let outside = || memory().filter_map(|memory| outside_heap(memory, ran));
     let seen = |peak: Mebibytes| (peak > Mebibytes::ZERO).then_some(peak);
     let share = run.settings.text(keys::MEMORY_FRACTION).and_then(|share| share.trim().parse::<f64>().ok());
     let managed_share = share.filter(|share| (0.01..=1.0).contains(share)).unwrap_or(DEFAULT_MANAGED_SHARE);
@@ -33,6 +32,7 @@ pub fn measure(run: &Run, ran: &RunConfig) -> Usage {
     } else {
         peaks.execution.max(by_tasks.unwrap_or_default())
     };
+    let outside = || memory().filter_map(|memory| outside_heap(memory, ran, execution.min(managed)));
     let has_cache = run.stages.iter().any(|stage| stage.has_cache);
     let usage = run.usage(DEFAULT_PROFILE);
     let has_spilled = usage.disk_spilled > run.totals.shuffle_write_bytes / 20;
@@ -106,9 +106,15 @@ struct OutsideHeap {
     most: Mebibytes,
 }
 
-fn outside_heap(MemoryUse { readings, peaks }: &MemoryUse, ran: &RunConfig) -> Option<OutsideHeap> {
-    // A collector touches about a fifth more heap than it ever fills.
-    let beyond_touched = peaks.jvm_resident - (peaks.heap * 6 / 5).min(ran.size.heap);
+fn outside_heap(
+    MemoryUse { readings, peaks }: &MemoryUse,
+    ran: &RunConfig,
+    execution: Mebibytes,
+) -> Option<OutsideHeap> {
+    // A collector touches about a fifth more heap than it ever fills. What tasks took between two readings stays
+    // resident too.
+    let touched = peaks.heap * 6 / 5 + (execution - peaks.execution);
+    let beyond_touched = peaks.jvm_resident - touched.min(ran.size.heap);
     let later = readings[readings.len() / 2..].iter().filter(|reading| reading.resident > 0);
     let closest = Mebibytes(later.map(|reading| reading.resident.saturating_sub(reading.heap)).min()?.into());
     let beyond_filled = closest.min(peaks.jvm_resident - peaks.heap);

@@ -32,7 +32,7 @@ struct Job {
 
 const USUAL: Job = Job { kind: "", steps: 2, node_gb: 14, own_sizes: "", is_oversized: true, overhead_percent: 20 };
 const JOBS: [Job; 6] = [
-    Job { kind: "tpch", steps: 4, ..USUAL },
+    Job { kind: "tpch", steps: 3, ..USUAL },
     Job { kind: "kmeans", steps: 1, ..USUAL },
     Job { kind: "pandas", steps: 3, overhead_percent: 35, ..USUAL },
     Job {

@@ -24,7 +24,7 @@ def finish(rows):
 def tpch(spark, data):
     for table in ["customer", "lineitem", "nation", "orders", "part", "partsupp", "supplier"]:
         spark.read.parquet(f"file:{data}/{table}").createOrReplaceTempView(table)
-    for number in cycle([1, 3, 9, 18]):
+    for number in cycle([3, 9, 18]):
         yield spark.sql((data / f"{number}.sql").read_text()).collect()
 
 

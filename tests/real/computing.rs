@@ -22,9 +22,11 @@ impl ComputingSite {
     pub fn new(kind: &str, length: &str, node_gb: u64) -> Self {
         let (yarn, profile) = Yarn::uniform(2, 1024 * node_gb, 4);
         let python = lab("compute/bin/python");
+        // With the AM inside the driver, each run has one JVM less to start.
         let mut sandbox = yarn.client(
             SPARK_3,
-            "spark.executor.extraJavaOptions -XX:+UseG1GC\nspark.scheduler.minRegisteredResourcesRatio 1\n",
+            "spark.executor.extraJavaOptions -XX:+UseG1GC\nspark.scheduler.minRegisteredResourcesRatio 1\n\
+             spark.yarn.unmanagedAM.enabled true\n",
         );
         sandbox.add_site_defaults(&format!(
             "{}spark.yarn.appMasterEnv.PYSPARK_PYTHON {}\n",
