@@ -41,8 +41,11 @@ use std::ffi::CStr;
 ///
 /// A launch replaces the process. Anything else returns its exit code.
 pub fn run(argv: &[&CStr], environment: &[&'static CStr]) -> u8 {
-    cli::dispatch(&process::Process::capture(argv, environment)).unwrap_or_else(|error| {
-        terminal::tell(&format!("sparksize: error: {}\n", text::printable(&format!("{error:#}"))));
+    let process = process::Process::capture(argv, environment);
+    cli::dispatch(&process).unwrap_or_else(|error| {
+        let mut page = report::Page::new(&process, &std::io::stderr());
+        page.error(&format!("{error:#}"));
+        terminal::tell(&page.finish());
         exit::code_of(&error)
     })
 }

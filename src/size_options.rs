@@ -13,7 +13,7 @@ use crate::profile::Apps;
 use crate::sizing::{Policy, Workload};
 use crate::text::{excerpt, nearest};
 
-pub const VARIABLES: [(&str, &str); 11] = [
+pub const VARIABLES: [(&str, &str); 12] = [
     ("SPARKSIZE_DRY_RUN", "dry-run"),
     ("SPARKSIZE_YES", "yes"),
     ("SPARKSIZE_PROFILE", "size-profile"),
@@ -24,6 +24,7 @@ pub const VARIABLES: [(&str, &str); 11] = [
     ("SPARKSIZE_JOB", "size-job"),
     ("SPARKSIZE_ADOPT", "size-adopt"),
     ("SPARKSIZE_QUIET", "size-quiet"),
+    ("SPARKSIZE_EXPLAIN", "size-explain"),
     ("SPARKSIZE_OFF", "size-off"),
 ];
 
@@ -66,6 +67,9 @@ pub struct SizeOptions {
     /// Print warnings only
     #[arg(long = "size-quiet")]
     pub quiet: bool,
+    /// Print the reasoning, as a dry run does, and launch
+    #[arg(long = "size-explain", overrides_with = "quiet")]
+    pub explain: bool,
     /// Forward the command unchanged, even with a broken profile
     #[arg(long = "size-off")]
     pub off: bool,

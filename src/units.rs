@@ -29,6 +29,24 @@ impl Mebibytes {
         step * self.0.div_ceil(step.0)
     }
 
+    /// For people: `512m`, `6g` or `9.3g`. Spark refuses a fraction, so this is never for a value to type.
+    pub fn rounded(self) -> String {
+        match self.0 {
+            size if size < 1024 || size % 1024 == 0 => self.to_string(),
+            size => format!("{:.1}g", size as f64 / 1024.0),
+        }
+    }
+
+    /// Two sizes that are compared are both exact where rounding would make them look alike.
+    pub fn rounded_pair(one: Self, other: Self) -> (String, String) {
+        let tenths = |size: Self| (size.0 as f64 / 102.4).round();
+        if tenths(one) == tenths(other) && one != other {
+            (one.to_string(), other.to_string())
+        } else {
+            (one.rounded(), other.rounded())
+        }
+    }
+
     /// The power of two, in bytes, of a unit's first letter.
     pub fn shift_of(letter: char) -> Option<u32> {
         "bkmgtp".find(letter).map(|index| 10 * index as u32)
@@ -125,6 +143,16 @@ mod tests {
             assert_eq!(typed.parse(), Ok(Mebibytes(25600)), "{typed}");
         }
         assert_eq!("1.5t".parse(), Ok(Mebibytes::gib(1536)));
+    }
+
+    #[test]
+    fn people_get_tenths_of_a_gigabyte_unless_that_hides_a_difference() {
+        assert_eq!(
+            [0, 896, 6144, 6150, 9509].map(|size| Mebibytes(size).rounded()),
+            ["0m", "896m", "6g", "6.0g", "9.3g"]
+        );
+        assert_eq!(Mebibytes::rounded_pair(Mebibytes(2377), Mebibytes(4096)), ("2.3g".into(), "4g".into()));
+        assert_eq!(Mebibytes::rounded_pair(Mebibytes(4090), Mebibytes(4096)), ("4090m".into(), "4g".into()));
     }
 
     #[test]

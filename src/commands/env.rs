@@ -30,7 +30,7 @@ impl Env {
         if inputs.options.json {
             return report::dry_run(process, inputs, plan, &session.submit_args.words());
         }
-        terminal::tell(&report::summary(process, inputs, plan, inputs.options.quiet));
+        terminal::tell(&report::summary(process, inputs, plan, report::Detail::asked_for(&inputs.options)));
         terminal::print(self.format.render(&session))?;
         Ok(exit::SUCCESS)
     }

@@ -27,7 +27,7 @@ impl Exec {
         }
         let (name, arguments) = self.command.split_first().context("name a command after --")?;
         let program = launch::locate_command(process, name)?;
-        terminal::tell(&report::summary(process, &inputs, &plan, inputs.options.quiet));
+        terminal::tell(&report::summary(process, &inputs, &plan, report::Detail::asked_for(&inputs.options)));
         if !report::confirm(&inputs, &plan)? {
             return Ok(exit::DECLINED);
         }

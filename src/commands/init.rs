@@ -276,7 +276,7 @@ fn preview(process: &Process, profile: Profile) -> String {
         Manager::Kubernetes => "k8s://",
     };
     let inputs = gather::under(process, &invocation(&["--master", master, Arguments::PLAIN_JOB]), profile);
-    report::summary(process, &inputs, &Plan::make(&inputs), false)
+    report::summary(process, &inputs, &Plan::make(&inputs), report::Detail::Reasoning)
 }
 
 /// A launch that takes none of our options from the environment.

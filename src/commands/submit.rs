@@ -8,6 +8,7 @@ use crate::gather::{self, Gathered, Invocation};
 use crate::launch::{self, ShimChain};
 use crate::learn::learnt_plan::{self, LearntPlan};
 use crate::process::Process;
+use crate::report::Detail;
 use crate::{exit, learn, report, terminal};
 
 /// Stands in for the program `name`. Returns only where nothing is launched.
@@ -31,7 +32,8 @@ pub fn run(process: &Process, name: &str, words: &[OsString]) -> Result<u8> {
     let program = program?;
     let next_chain = chain.extended(&program, &words)?;
     let was_sized_above = chain.depth > 0 && plan.additions.is_empty() && plan.sized.is_some();
-    terminal::tell(&report::summary(process, &inputs, &plan, inputs.options.quiet || was_sized_above));
+    let detail = if was_sized_above { Detail::Warnings } else { Detail::asked_for(&inputs.options) };
+    terminal::tell(&report::summary(process, &inputs, &plan, detail));
     if !report::confirm(&inputs, &plan)? {
         return Ok(exit::DECLINED);
     }

@@ -10,7 +10,7 @@ use anyhow::{Result, bail};
 use super::job_key::{JobKey, is_start_of_id};
 use super::record::{Found, Record};
 use super::report::JobReport;
-use super::report::text::particulars;
+use super::report::words::particulars;
 use super::search::{Search, lock};
 use super::store::{Records, Stored};
 use crate::gather::{self, Gathered, Invocation};

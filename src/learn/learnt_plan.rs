@@ -5,7 +5,7 @@ use super::notes;
 use super::parts::{keys_of, pin_origin};
 use super::record::Record;
 use crate::note::{Code, Note};
-use crate::plan::{AdoptedValue, Inputs, Learnt, Lesson, Origin, Plan, SizedJob};
+use crate::plan::{AdoptedValue, Inputs, Learnt, Lesson, Origin, Plan, SizedJob, UnchangedOrigins};
 use crate::profile::Pins;
 use crate::resize::{self, Caution, Decision, Launch, Part, Plain, Room, Size, Why};
 use crate::sizing::Manager;
@@ -56,7 +56,7 @@ pub fn with_next_size(inputs: &mut Inputs, plain_plan: Plan, record: &Record, no
     let if_adopted = (as_adopted != plain).then(|| decide_for(&as_adopted));
     let mut notes = notes::on_decision(inputs, sized, &plain, &decision, if_adopted.as_ref(), now);
 
-    let mut plan = match (decision.size != plain.size).then(|| with_size(inputs, &plain_plan, &plain, &decision)) {
+    let mut plan = match (decision.size != plain.size).then(|| with_size(inputs, sized, &plain, &decision)) {
         Some(Some(plan)) => plan,
         Some(None) => {
             notes =
@@ -122,57 +122,57 @@ fn plain_size(inputs: &Inputs, sized: &SizedJob, adopts: bool) -> Plain {
 }
 
 /// None if the planner finds no room for it, and `inputs` are then as they were.
-fn with_size(inputs: &mut Inputs, plain_plan: &Plan, plain: &Plain, decision: &Decision) -> Option<Plan> {
-    let (size, own_settings) = (decision.size, inputs.settings.clone());
-    let pins = pins(plain_plan.sized.as_ref()?, plain, &size);
-    let is_changed = |part: &Part| plain.is_open(*part) && size.get(*part) != plain.size.get(*part);
-    // On standalone the count is said in cores, so it changes with them.
-    let is_restated = |part: &Part| {
-        *part == Part::Executors && plain.is_open(*part) && size.total_cores() != plain.size.total_cores()
+fn with_size(inputs: &mut Inputs, at_plain: &SizedJob, plain: &Plain, decision: &Decision) -> Option<Plan> {
+    let (size, pins) = (&decision.size, pins(at_plain, plain, &decision.size));
+    let if_unchanged = |part, origin| (size.get(part) == plain.size.get(part)).then_some(origin);
+    inputs.learnt = Learnt {
+        pins,
+        unchanged: UnchangedOrigins {
+            cores: if_unchanged(Part::Cores, at_plain.cores.origin),
+            heap: if_unchanged(Part::Heap, at_plain.heap.origin),
+            overhead: at_plain.overhead_origin().and_then(|origin| if_unchanged(Part::Overhead, origin)),
+        },
+        lessons: decision.reasons.iter().map(lesson).collect(),
+        adopted: adopted_values(plain, size, &pins),
+        ..Learnt::default()
     };
-    let changed: Vec<_> = Part::ALL.into_iter().filter(|part| is_changed(part) || is_restated(part)).collect();
-    let follows_heap = |part: &Part| {
-        (*part == Part::Overhead && pins.overhead.is_none())
-            || (*part == Part::DriverOverhead && pins.driver_overhead.is_none())
-    };
-    let adopted: Vec<_> =
-        changed.iter().copied().filter(|part| plain.yours.contains(part) && !follows_heap(part)).collect();
-    adopted.iter().flat_map(|&part| keys_of(part)).for_each(|key| inputs.settings.treat_as_default(key));
-    inputs.learnt.pins = pins;
+    let users_settings = inputs.settings.clone();
+    inputs.learnt.adopted_keys().into_iter().for_each(|key| inputs.settings.treat_as_default(key));
 
     let mut plan = Plan::make(inputs);
-    let Some(sized) = &mut plan.sized else {
-        (inputs.settings, inputs.learnt) = (own_settings, Learnt::default());
+    if plan.sized.is_none() {
+        (inputs.settings, inputs.learnt) = (users_settings, Learnt::default());
         return None;
-    };
-    for part in &adopted {
-        match part {
-            Part::Executors => sized.count.replaces = None,
-            Part::Cores => sized.cores.replaces = None,
-            Part::Heap => sized.heap.replaces = None,
-            _ => {}
-        }
     }
-    // A pin that only holds a value where it was adds no word that the plain launch lacks.
-    let is_needed = |key: &&str| {
-        plain_plan.additions.iter().any(|(added, _)| added == key)
-            || changed.iter().any(|&part| keys_of(part).contains(key))
-            || *key == keys::OVERHEAD
-    };
-    plan.additions.retain(|(key, _)| is_needed(key));
     if decision.reasons.iter().any(|reason| reason.why == Why::Unused) {
         // The lesson says why each task has less.
         plan.notes.retain(|note| ![Code::HEAP_PER_TASK_HALVED, Code::LESS_MEMORY_PER_TASK].contains(&note.code));
     }
-    let value = |&part: &Part| AdoptedValue {
-        value: part.label(),
-        yours: part.spell(plain.size.get(part)),
-        now: part.spell(size.get(part)),
-    };
-    inputs.learnt.adopted = adopted.iter().map(value).collect();
-    plan.replaced = adopted.iter().flat_map(|&part| keys_of(part)).copied().collect();
-    inputs.learnt.lessons = decision.reasons.iter().map(lesson).collect();
     Some(plan)
+}
+
+/// The user's own values that the new size replaces.
+fn adopted_values(plain: &Plain, size: &Size, pins: &Pins) -> Vec<AdoptedValue> {
+    let is_replaced = |part: Part| match part {
+        // On standalone the count is said in cores, so it changes with them.
+        Part::Executors if size.total_cores() != plain.size.total_cores() => true,
+        // An overhead that only follows its heap needs no new word.
+        Part::Overhead if pins.overhead.is_none() => false,
+        Part::DriverOverhead if pins.driver_overhead.is_none() => false,
+        _ => size.get(part) != plain.size.get(part),
+    };
+    let adopted = plain.yours.iter().copied().filter(|&part| plain.is_open(part) && is_replaced(part));
+    let value = |part: Part| {
+        let (yours, now) = (plain.size.get(part), size.get(part));
+        AdoptedValue {
+            value: part.label(),
+            yours: part.exact(yours),
+            now: part.exact(now),
+            change: format!("{} → {}", part.rounded(yours), part.rounded(now)),
+            keys: keys_of(part),
+        }
+    };
+    adopted.map(value).collect()
 }
 
 /// The executors' count, cores and heap are all pinned, so that the planner works none out anew from the others.

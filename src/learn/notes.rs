@@ -76,14 +76,10 @@ pub fn on_decision(
         let saving = saving(plain, &decision.size, &size);
         Code::STEP_DOWN_WAITS.say(format!(
             "A first step down, to {}, would save {saving}. Under shrink_after it waits {days} more.",
-            shown(&size)
+            size.in_brief()
         ))
     });
     [uncured, slots_taken(inputs, plain, decision), waiting, could_adopt].into_iter().flatten().collect()
-}
-
-pub fn shown(size: &Size) -> String {
-    format!("{} x {} x {}", size.executors, size.cores, size.heap)
 }
 
 fn saving(plain: &Plain, from: &Size, to: &Size) -> String {
@@ -158,7 +154,7 @@ fn could_adopt(plain: &Plain, kept: &Decision, adopted: &Decision) -> Option<Not
     let changes: Vec<_> = Part::ALL
         .into_iter()
         .filter(is_own)
-        .map(|part| format!("{} {}", part.label(), part.spell(size.get(part))))
+        .map(|part| format!("{} {}", part.label(), part.rounded(size.get(part))))
         .collect();
     let gain = match adopted.reasons.iter().find(|reason| reason.why != Why::Unused && reason.parts.iter().any(is_own))
     {
@@ -167,6 +163,6 @@ fn could_adopt(plain: &Plain, kept: &Decision, adopted: &Decision) -> Option<Not
         None if plain.held(&size) < plain.held(&kept.size) => format!("and save {}", saving(plain, &kept.size, &size)),
         None => return None,
     };
-    let changes = listed(&changes.iter().map(String::as_str).collect::<Vec<_>>());
+    let changes = listed(&changes);
     Some(Code::COULD_ADOPT.say(format!("Your sizes stay. With --size-adopt it would get {changes}, {gain}.")))
 }

@@ -56,7 +56,7 @@ fn tuned_cores(sized: &SizedJob, settings: &Settings) -> Option<Note> {
     (cores > sized.cores.value).then(|| {
         Code::FEW_CORES.say(format!(
             "{reason}. If each task can do with {} of heap, try --executor-cores {cores}.",
-            sized.heap.value / sized.resolved.job.task_slots(cores)
+            (sized.heap.value / sized.resolved.job.task_slots(cores)).rounded()
         ))
     })
 }
@@ -127,7 +127,9 @@ fn small_overhead(sized: &SizedJob) -> Option<Note> {
     let applies = sized.resolved.request.manager != Manager::Standalone && fixed < Overhead::least_safe(heap);
     applies.then(|| {
         Code::SMALL_OVERHEAD.say(format!(
-            "The overhead is fixed at {fixed} under a heap of {heap}, a known cause of memory kills. If executors are killed, add --conf {}={usual}",
+            "The overhead is fixed at {} under a heap of {}, a known cause of memory kills. If executors are killed, add --conf {}={usual}",
+            fixed.rounded(),
+            heap.rounded(),
             keys::OVERHEAD
         ))
     })

@@ -33,10 +33,11 @@ fn less_memory_per_task(sized: &SizedJob, settings: &Settings) -> Option<Note> {
     }
     let replaces_site = sized.heap.replaces.is_some() || sized.cores.replaces.is_some();
     let giver = if replaces_site { "the site's defaults" } else { "Spark alone" };
-    let mut losses = before.named().into_iter().zip(after.named()).filter(|((_, had), (_, has))| has < had);
-    let ((kind, had), (_, has)) = losses.next()?;
+    let losses = before.named().into_iter().zip(after.named()).filter(|((_, had), (_, has))| has < had);
+    let mut losses = losses.map(|((kind, had), (_, has))| (kind, Mebibytes::rounded_pair(had, has)));
+    let (kind, (had, has)) = losses.next()?;
     let others: String =
-        losses.map(|((kind, had), (_, has))| format!(", and {has} of {kind}, where it had {had}")).collect();
+        losses.map(|(kind, (had, has))| format!(", and {has} of {kind}, where it had {had}")).collect();
     let is_halved = replaces_site && after.heap * 2 < before.heap;
     let code = if is_halved { Code::HEAP_PER_TASK_HALVED } else { Code::LESS_MEMORY_PER_TASK };
     let heap = if settings.is_users(keys::HEAP) {
@@ -58,7 +59,8 @@ fn overhead_held(sized: &SizedJob) -> Option<Note> {
         && request.overhead_beside_any_heap(sized.cores.value) == Some(overhead);
     is_held.then(|| {
         Code::CODE_OUT_OF_SIGHT.say(format!(
-            "Code that is out of sight may set a larger heap, so the overhead is held to {overhead}, which fits beside any. For more, set executor_overhead in the profile's [jobs] table."
+            "Code that is out of sight may set a larger heap, so the overhead is held to {}, which fits beside any. For more, set executor_overhead in the profile's [jobs] table.",
+ overhead.rounded()
         ))
     })
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::Origin;
 use crate::job::JobIdentity;
 use crate::note::{Code, Note};
 use crate::profile::choose::Choice;
@@ -47,11 +48,20 @@ pub struct Learnt {
     /// What people call the job, and its id. None where it is not learnt.
     pub job: Option<(String, String)>,
     pub pins: Pins,
+    pub unchanged: UnchangedOrigins,
     pub lessons: Vec<Lesson>,
     /// The user's own values that it replaces.
     pub adopted: Vec<AdoptedValue>,
     /// The settings that it turns on, which only measure.
     pub measures: Vec<&'static str>,
+}
+
+/// Learning pins some values only to hold them still. Each of those keeps the origin that it has without learning.
+#[derive(Default)]
+pub struct UnchangedOrigins {
+    pub cores: Option<Origin>,
+    pub heap: Option<Origin>,
+    pub overhead: Option<Origin>,
 }
 
 #[derive(serde::Serialize)]
@@ -60,6 +70,12 @@ pub struct AdoptedValue {
     pub value: &'static str,
     pub yours: String,
     pub now: String,
+    /// Both, rounded for people.
+    #[serde(skip)]
+    pub change: String,
+    /// The settings that held the user's value.
+    #[serde(skip)]
+    pub keys: &'static [&'static str],
 }
 
 #[derive(serde::Serialize)]
@@ -143,6 +159,12 @@ impl Inputs {
             ))),
             (of_master, _) => Ok(of_master.unwrap_or(profile.own_manager())),
         }
+    }
+}
+
+impl Learnt {
+    pub fn adopted_keys(&self) -> Vec<&'static str> {
+        self.adopted.iter().flat_map(|value| value.keys).copied().collect()
     }
 }
 

@@ -16,7 +16,7 @@ mod warnings;
 
 pub use capacity::Capacity;
 pub use destination::Destination;
-pub use inputs::{AdoptedValue, Application, Inputs, Learnt, Lesson, Submitter, job_names};
+pub use inputs::{AdoptedValue, Application, Inputs, Learnt, Lesson, Submitter, UnchangedOrigins, job_names};
 pub use origin::Origin;
 pub use other_pins::{OTHER_PINS, PinnedValue};
 pub use sized_job::{CountForm, SizedJob, Value};
@@ -114,7 +114,8 @@ impl Plan {
                 return Err(warnings::of_obstacle(obstacle, &resolved, settings));
             }
         };
-        let sized = SizedJob::new(resolved, allocation, settings);
+        self.replaced = inputs.learnt.adopted_keys();
+        let sized = SizedJob::new(resolved, allocation, settings, &self.replaced);
         self.notes.extend(warnings::of_count(&sized, settings));
         self.notes.extend(comparison::notes(&sized, settings));
         self.notes.extend(advice::on(&sized, settings));

@@ -99,14 +99,15 @@ impl ResolvedJob {
         };
         notes.extend(shared_am_limit.and_then(|limit| warnings::of_am_share(limit, &request)));
         notes.extend(left_alone.notes.iter().cloned());
+        let unchanged = &inputs.learnt.unchanged;
         Ok(Self {
             request,
             job_table: job_table.map(|table| table.name.clone()),
             queue: queue_name,
             live: target.live.cloned(),
-            heap_origin: heap_origin.unwrap_or(Origin::Computed),
-            cores_origin: cores_origin.unwrap_or(Origin::Computed),
-            overhead_origin,
+            heap_origin: unchanged.heap.or(heap_origin).unwrap_or(Origin::Computed),
+            cores_origin: unchanged.cores.or(cores_origin).unwrap_or(Origin::Computed),
+            overhead_origin: overhead_origin.map(|origin| unchanged.overhead.unwrap_or(origin)),
             ceiling: ranking.ceiling(),
             other_pins,
             is_tuned,

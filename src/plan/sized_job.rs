@@ -46,8 +46,10 @@ impl<T> Value<T> {
 }
 
 impl SizedJob {
-    pub(super) fn new(resolved: ResolvedJob, allocation: Allocation, settings: &Settings) -> Self {
+    /// `adopted` are the settings whose values were the user's, and so no site default.
+    pub(super) fn new(resolved: ResolvedJob, allocation: Allocation, settings: &Settings, adopted: &[&str]) -> Self {
         let (job, request) = (&resolved.job, &resolved.request);
+        let is_sites = |key| !adopted.contains(&key);
         let count_form = match request.manager {
             _ if request.bare.is_dynamic => CountForm::Maximum,
             Manager::Standalone => CountForm::TotalCores,
@@ -62,12 +64,20 @@ impl SizedJob {
             Count::TotalCores(_) => as_set(allocation.count, keys::TOTAL_CORES),
             Count::Between { .. } => match count_form {
                 CountForm::Maximum => maximum(&resolved, &allocation, settings),
-                CountForm::TotalCores => Value::new(allocation.count, Origin::Computed, job.total_cores),
-                CountForm::Executors => Value::new(allocation.count, Origin::Computed, job.instances),
+                CountForm::TotalCores => Value::new(
+                    allocation.count,
+                    Origin::Computed,
+                    job.total_cores.filter(|_| is_sites(keys::TOTAL_CORES)),
+                ),
+                CountForm::Executors => {
+                    Value::new(allocation.count, Origin::Computed, job.instances.filter(|_| is_sites(keys::INSTANCES)))
+                }
             },
         };
-        let cores = Value::new(allocation.executor.cores, resolved.cores_origin, job.cores);
-        let heap = Value::new(allocation.executor.heap, resolved.heap_origin, job.heap);
+        let cores =
+            Value::new(allocation.executor.cores, resolved.cores_origin, job.cores.filter(|_| is_sites(keys::CORES)));
+        let heap =
+            Value::new(allocation.executor.heap, resolved.heap_origin, job.heap.filter(|_| is_sites(keys::HEAP)));
         let is_bare_launch_known = [keys::HEAP, keys::CORES].iter().all(|key| settings.unread_variable(key).is_none());
         Self { resolved, allocation, count_form, count, cores, heap, is_bare_launch_known }
     }

@@ -1,9 +1,10 @@
-//! A plan, for people (`summary`, `confirm`) and for programs (`json`).
+//! A plan, for people (`summary`, `reasoning`, `confirm`) and for programs (`json`).
 
 mod confirm;
 mod json;
 mod page;
 mod profiles;
+mod reasoning;
 mod summary;
 
 use std::ffi::OsString;
@@ -17,11 +18,11 @@ use crate::{exit, terminal};
 pub use confirm::confirm;
 pub use page::Page;
 pub use profiles::profiles;
-pub use summary::{headline, late_note, summary};
+pub use summary::{Detail, headline, late_note, summary};
 
 /// A dry run: the reasoning on stderr, and `argv` or the JSON on stdout.
 pub fn dry_run(process: &Process, inputs: &Inputs, plan: &Plan, argv: &[OsString]) -> Result<u8> {
-    terminal::tell(&summary(process, inputs, plan, inputs.options.quiet));
+    terminal::tell(&summary(process, inputs, plan, Detail::asked_for(&inputs.options)));
     if inputs.options.json {
         terminal::print(json::render(inputs, plan, argv))?;
     } else {

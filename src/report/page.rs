@@ -8,6 +8,8 @@ use crate::process::Process;
 use crate::text::printable;
 
 const WIDTH: usize = 80;
+/// The width of a row's label, with its margins.
+const LABELS: usize = 16;
 /// Joins words that must stay on one line, such as an option and its value.
 const GLUE: char = '\u{a0}';
 
@@ -33,7 +35,33 @@ impl Page {
     /// A `lead` in its style, then `text`, wrapped with `indent` before each further line.
     pub fn line(&mut self, style: Style, lead: &str, text: &str, indent: usize) {
         let whole = printable(&[lead, text].concat());
-        self.push(style, lead, &if whole.len() <= WIDTH { whole } else { wrap(&whole, indent) });
+        let lines = if whole.len() <= WIDTH { whole } else { wrap(&whole, wrapping(&" ".repeat(indent))) };
+        self.push(style, lead, &lines);
+    }
+
+    /// A line with its label in a column of its own.
+    pub fn row(&mut self, label: &str, text: &str) {
+        // A long path gets a line to itself before it is broken.
+        let indent = if text.contains(' ') { LABELS } else { 4 };
+        self.line(Self::PLAIN, &format!("  {label:<0$}", LABELS - 2), text, indent);
+    }
+
+    pub fn blank_line(&mut self) {
+        self.text.push('\n');
+    }
+
+    /// An error's paths and addresses stay whole, so that they can be copied.
+    pub fn error(&mut self, message: &str) {
+        let lead = "sparksize: error: ";
+        self.push(Self::BAD, lead, &wrap(&printable(&[lead, message].concat()), wrapping("  ").break_words(false)));
+    }
+
+    /// Options to paste into a shell, after a blank line. A backslash joins their lines.
+    pub fn options(&mut self, words: &[String]) {
+        if !words.is_empty() {
+            let lines = wrap(&printable(&words.join(" ")), wrapping("  ").width(WIDTH - 2).break_words(false));
+            self.text += &format!("\n{}\n", lines.replace('\n', " \\\n"));
+        }
     }
 
     pub fn unwrapped_line(&mut self, style: Style, lead: &str, text: &str) {
@@ -62,10 +90,11 @@ impl Page {
     }
 }
 
-fn wrap(text: &str, indent: usize) -> String {
-    let indent = " ".repeat(indent);
-    let options =
-        textwrap::Options::new(WIDTH).subsequent_indent(&indent).word_splitter(textwrap::WordSplitter::NoHyphenation);
+fn wrapping(indent: &str) -> textwrap::Options<'_> {
+    textwrap::Options::new(WIDTH).subsequent_indent(indent).word_splitter(textwrap::WordSplitter::NoHyphenation)
+}
+
+fn wrap(text: &str, options: textwrap::Options) -> String {
     textwrap::fill(&glue_options(text), options).replace(GLUE, " ")
 }
 

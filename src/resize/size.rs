@@ -94,8 +94,13 @@ impl Part {
     }
 
     /// A value of this part, as Spark's options take it.
-    pub fn spell(self, value: u64) -> String {
-        if matches!(self, Self::Executors | Self::Cores) { value.to_string() } else { Mebibytes(value).to_string() }
+    pub fn exact(self, value: u64) -> String {
+        if Self::MEMORY.contains(&self) { Mebibytes(value).to_string() } else { value.to_string() }
+    }
+
+    /// A value of this part, for people.
+    pub fn rounded(self, value: u64) -> String {
+        if Self::MEMORY.contains(&self) { Mebibytes(value).rounded() } else { value.to_string() }
     }
 }
 
@@ -137,6 +142,11 @@ impl Size {
     /// What Spark requests for one executor.
     pub fn container(&self) -> Mebibytes {
         self.heap + self.overhead + self.off_heap + self.pyspark
+    }
+
+    /// For a table, as in `16 x 4 x 9.3g`.
+    pub fn in_brief(&self) -> String {
+        format!("{} x {} x {}", self.executors, self.cores, self.heap.rounded())
     }
 
     pub fn total_cores(&self) -> u64 {

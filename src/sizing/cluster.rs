@@ -127,7 +127,7 @@ impl Cluster {
 
 impl fmt::Display for Cluster {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{} with {} and {} vcores", counted(self.nodes(), "node"), self.memory(), self.vcores())
+        write!(out, "{} with {} and {} vcores", counted(self.nodes(), "node"), self.memory().rounded(), self.vcores())
     }
 }
 

@@ -13,7 +13,7 @@ const TYPOGRAPHIC_DASHES: [char; 8] = ['‐', '‑', '‒', '–', '—', '―',
 /// Our options without the `--size-` prefix, which a slip would otherwise send on to Spark.
 const OUR_BARE_OPTIONS: [&str; 2] = ["--dry-run", "--yes"];
 /// An application may have options of its own that start so, such as `--size-mb`.
-const OUR_SIZE_OPTIONS: [&str; 10] = [
+const OUR_SIZE_OPTIONS: [&str; 11] = [
     "--size-profile",
     "--size-workload",
     "--size-apps",
@@ -23,6 +23,7 @@ const OUR_SIZE_OPTIONS: [&str; 10] = [
     "--size-adopt",
     "--size-json",
     "--size-quiet",
+    "--size-explain",
     "--size-off",
 ];
 

@@ -100,7 +100,7 @@ fn launch(words: &[OsString], mut profile: Profile) {
     let first = Plan::make(&inputs);
     assert_eq!(Plan::make(&gathered(&arguments.with(&first.added_words()))).additions, []);
     assert!(
-        !crate::report::summary(&process, &inputs, &first, false)
+        !crate::report::summary(&process, &inputs, &first, crate::report::Detail::Reasoning)
             .contains(|character| character != '\n' && steers_terminal(character))
     );
 }

@@ -56,8 +56,9 @@ pub fn counted(count: u64, noun: &str) -> String {
 }
 
 /// `a`, `a and b`, `a, b and c`.
-pub fn listed(items: &[&str]) -> String {
-    match items {
+pub fn listed(items: &[impl AsRef<str>]) -> String {
+    let items: Vec<_> = items.iter().map(AsRef::as_ref).collect();
+    match &items[..] {
         [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
         _ => items.concat(),
     }
@@ -69,6 +70,32 @@ pub fn duration(millis: f64) -> String {
         seconds if seconds < 7200.0 => format!("{:.1} min", seconds / 60.0),
         seconds => format!("{:.1} h", seconds / 3600.0),
     }
+}
+
+/// `2026-12-19`. This and the next two take Unix milliseconds, and are in UTC.
+pub fn date(millis: i64) -> String {
+    utc(millis, "%Y-%m-%d")
+}
+
+/// `2026-12-19 02:00`.
+pub fn date_and_time(millis: i64) -> String {
+    utc(millis, "%Y-%m-%d %H:%M")
+}
+
+/// `2026-12-19T02:00:00Z`, for programs.
+pub fn timestamp(millis: i64) -> String {
+    utc(millis, "%Y-%m-%dT%H:%M:%SZ")
+}
+
+fn utc(millis: i64, format: &str) -> String {
+    jiff::Timestamp::from_millisecond(millis).map(|time| time.strftime(format).to_string()).unwrap_or_default()
+}
+
+/// Core-hours or GB-hours, with fewer decimals as they grow.
+pub fn hours(hours: f64) -> String {
+    let decimals = if hours.abs() < 10.0 { 2 } else { usize::from(hours.abs() < 1000.0) };
+    // An empty sum is a negative zero.
+    format!("{:.decimals$}", hours + 0.0)
 }
 
 /// In binary units, as everywhere in Spark.

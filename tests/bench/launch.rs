@@ -33,7 +33,7 @@ pub fn run() {
         command.env("XDG_CONFIG_HOME", sandbox.path(folder));
         command
             .env("PATH", format!("{}:{}:/usr/bin:/bin", sandbox.path("shim").display(), sandbox.path("bin").display()));
-        command.args(more).args(["--name", "etl", "job.py"]).ran().ok().says("replacing the site default");
+        command.args(more).args(["--name", "etl", "job.py"]).ran().ok().says("Spark alone");
         command
     };
     let learning = || {

@@ -24,7 +24,7 @@ fn hdinsights_tasks_keep_their_heap_and_the_summary_says_so() {
     );
     sandbox
         .run("--dry-run --master yarn job.py")
-        .says("Spark alone executors 2 task slots 4 heap per task 3840m this launch executors 1 task slots 4 heap per task 3840m");
+        .says("Spark alone executors 2 task slots 4 heap per task 3.8g this launch executors 1 task slots 4 heap per task 3.8g");
     assert_eq!(sizes(&sandbox.plan("--size-workload io job.py")), (1, 4, 5760));
 }
 

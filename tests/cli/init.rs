@@ -35,7 +35,7 @@ fn from_figures_it_writes_a_short_file_and_replaces_one_only_when_forced() {
     let line = "init --nodes 8 --cores-per-node 8 --memory-per-node '25 GB'";
     assert_eq!(settings(&sandbox.run(&format!("{line} --apps 4 --print")).ok().stdout), WRITTEN);
     assert!(!sandbox.path("home/.config").exists());
-    sandbox.run(line).ok().says("A job would now get: sparksize: 8 executors x 4 cores x 5586m");
+    sandbox.run(line).ok().says("A job would now get: sparksize: 8 executors x 4 cores x 5.5g");
     sandbox.run(&format!("{line} --apps 2")).exits(125).says("--force");
     assert_eq!(sizes(&sandbox.plan("x.py")).0, 8);
     sandbox.run(&format!("{line} --apps 2 --force")).ok();

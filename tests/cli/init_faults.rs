@@ -19,11 +19,8 @@ fn assert_refused(source: &str, expected: &str) {
         .ran()
         .exits(125)
         .says(expected);
-    assert!(
-        !ran.stderr.contains("hunter2") && !ran.stderr.contains('\x1b') && ran.stderr.lines().count() == 1,
-        "{}",
-        ran.stderr
-    );
+    let is_one_message = ran.stderr.lines().skip(1).all(|line| line.starts_with("  "));
+    assert!(!ran.stderr.contains("hunter2") && !ran.stderr.contains('\x1b') && is_one_message, "{}", ran.stderr);
     assert_eq!(sandbox.read_profile("default"), GUIDE_CLUSTER);
 }
 

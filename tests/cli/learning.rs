@@ -57,11 +57,7 @@ fn a_job_that_dies_of_memory_runs_on_its_retry_and_the_summary_says_why() {
         (outcomes, &history["unread_launches"]),
         (vec![("heap-exhausted", 5586), ("succeeded", 11171)], &json!(0))
     );
-    site.sandbox
-        .run("history etl")
-        .ok()
-        .prints("1 memory failure cured")
-        .prints("learnt: a heap of 11171m for 4 cores");
+    site.sandbox.run("history etl").ok().prints("1 memory failure cured").prints("learnt: a heap of 10.9g for 4 cores");
     assert!(site.sandbox.run("history").ok().stdout.lines().all(|line| line.len() <= 80));
     assert!(!std::fs::read_to_string(&site.records()[0]).unwrap().contains("hunter2"));
     assert_eq!(site.sandbox.read_profile("default"), format!("learn = true\n{GUIDE_CLUSTER}apps = 2\n"));

@@ -72,7 +72,7 @@ fn doctor_has_a_line_for_each_check_and_fails_only_if_jobs_cannot_run() {
         .run("doctor")
         .ok()
         .prints("warn PATH the shim is not first")
-        .prints("8 executors x 4 cores x 5586m")
+        .prints("8 executors x 4 cores x 5.5g")
         .stdout;
     assert_eq!(report.lines().filter(|line| !line.starts_with(' ')).count(), 5);
     sandbox.link("links/spark-submit");

@@ -67,7 +67,7 @@ fn always_refuses_to_go_on_unattended_without_yes() {
     assert_eq!(sandbox.recorded(), None);
     sandbox.run("--yes job.py").ok();
     assert!(sandbox.recorded().is_some());
-    Terminal::start(sandbox.sparksize("--size-quiet job.py")).expect("Launch with 8 executors x 4 cores x 5586m? ");
+    Terminal::start(sandbox.sparksize("--size-quiet job.py")).expect("Launch with 8 executors x 4 cores x 5.5g? ");
 }
 
 #[test]

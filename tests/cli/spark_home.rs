@@ -61,7 +61,7 @@ fn its_launchers_size_a_job_once_and_run_its_own_spark_whatever_spark_home_is() 
     sandbox.write("real/conf/spark-defaults.conf", "spark.executor.memory 9g");
     let mut launch = sandbox.command(sandbox.path("opt/sized/bin/spark-submit"));
     launch
-        .arg("job.py")
+        .args(["--size-explain", "job.py"])
         .env_remove("SPARK_CONF_DIR")
         .env("SPARK_HOME", sandbox.path("opt/sized"))
         .ran()

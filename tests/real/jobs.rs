@@ -24,9 +24,9 @@ fn runs_at_the_planned_size(version: &str) {
     sandbox.profile("default", profile);
     for (mode, executors, am) in [("", 8, 1024), ("--deploy-mode cluster", 7, 2048)] {
         let record = format!("{}/ws/v1/cluster/apps/{{id}}", yarn.url);
-        typed(&sandbox, &format!("spark-submit {mode} {} {record}", census_job(&sandbox, executors)))
+        typed(&sandbox, &format!("spark-submit --size-explain {mode} {} {record}", census_job(&sandbox, executors)))
             .ok()
-            .says("5586m computed, replacing the site default of 7680m");
+            .says("5.5g computed, replacing the site default of 7.5g");
         let found = census(&sandbox);
         assert_ran_with(&found, executors, 4, "5586m");
         assert_eq!(found["conf"]["spark.executor.instances"], executors.to_string());

@@ -9,7 +9,7 @@ use serde_json::json;
 use crate::lab::{HistoryServer, Java, Kdc, SPARK_3, lab, spark_client};
 use crate::managers::{folder, live_plan, nodes};
 use crate::support::event_log::{EventLog, TASK};
-use crate::support::{Run, Sandbox, number, sizes, wait_for};
+use crate::support::{Run, Sandbox, number, sizes, unwrapped, wait_for};
 
 fn kinit(sandbox: &Sandbox, lifetime: &str) {
     Kdc::shell(sandbox, &format!("kinit -l {lifetime} -kt ann.keytab ann")).ran().ok();
@@ -69,7 +69,7 @@ fn a_ticket_logs_in_and_the_lack_of_one_is_explained() {
     let tune = format!("tune --json {}/history/application_1_0001", server.url.replace("127.0.0.1", "localhost"));
     let advice = wait_for("the History Server", 120, || {
         Some(sandbox.run(&tune))
-            .filter(|ran| ["cannot connect", "404", "503"].iter().all(|early| !ran.stderr.contains(early)))
+            .filter(|ran| ["cannot connect", "404", "503"].iter().all(|early| !unwrapped(&ran.stderr).contains(early)))
     })
     .json();
     assert_eq!((&advice["application"]["name"], number(&advice["totals"]["tasks"])), (&json!("set in code"), 0));

@@ -2,12 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::{JobReport, LearntValue, met, outcome, utc};
+use super::{JobReport, LearntValue, met, outcome};
 use crate::resize::{Part, RunSummary, savings};
+use crate::text::timestamp;
 use crate::tune::output::json::driver;
 
 const VERSION: u32 = 1;
-const TIME: &str = "%Y-%m-%dT%H:%M:%SZ";
 
 pub fn render(jobs: &[JobReport]) -> String {
     format!("{:#}\n", json!({ "version": VERSION, "jobs": jobs.iter().map(job).collect::<Vec<_>>() }))
@@ -31,7 +31,7 @@ fn job(report: &JobReport) -> Value {
         "runs_in_all": report.all_runs(),
         "unread_launches": report.unread_launches,
         "learnt": Value::Object(report.learnt.iter().map(learnt).collect()),
-        "waiting": report.waiting.map(|(size, until)| json!({ "size": size.executors_only(), "until": utc(until, TIME) })),
+        "waiting": report.waiting.map(|(size, until)| json!({ "size": size.executors_only(), "until": timestamp(until) })),
         "gb_hours_saved": record.history.gb_hours_saved(),
         "gb_hours_saved_in_format_1": record.gb_hours_saved_in_format_1,
     })
@@ -40,7 +40,7 @@ fn job(report: &JobReport) -> Value {
 fn run(run: &RunSummary) -> Value {
     json!({
         "id": run.id,
-        "launched": utc(run.launched, TIME),
+        "launched": timestamp(run.launched),
         "size": run.size.executors_only(),
         "plain": run.launch.as_ref().map(|launch| launch.plain.size.executors_only()),
         "driver": driver(&run.size),

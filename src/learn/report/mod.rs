@@ -1,9 +1,12 @@
 //! Jobs' records, for people and for programs.
 
+pub mod events;
 pub mod json;
 pub mod text;
+pub mod words;
 
 use super::record::Record;
+use crate::job::SHORT_ID;
 use crate::profile::Profile;
 use crate::resize::{self, Caution, Outcome, Part, Plain, Room, RunSummary, Size, Why};
 use crate::sizing::Overhead;
@@ -88,6 +91,14 @@ impl JobReport {
         self.runs.windows(2).filter(is_cure).count() as u64
     }
 
+    pub fn short_id(&self) -> &str {
+        self.record.id.get(..SHORT_ID).unwrap_or(&self.record.id)
+    }
+
+    pub fn gb_hours_saved(&self) -> f64 {
+        self.record.history.gb_hours_saved()
+    }
+
     pub fn all_runs(&self) -> u64 {
         self.record.history.dropped.runs.saturating_add(self.runs.len() as u64)
     }
@@ -111,8 +122,4 @@ pub fn met(run: &RunSummary) -> Vec<String> {
     };
     let findings = run.findings.iter().filter(is_trouble).filter(|code| **code != outcome(run)).cloned();
     findings.chain(run.slowdown.map(|_| "slower".to_owned())).collect()
-}
-
-pub fn utc(millis: i64, format: &str) -> String {
-    jiff::Timestamp::from_millisecond(millis).map(|time| time.strftime(format).to_string()).unwrap_or_default()
 }

@@ -75,8 +75,8 @@ fn the_sites_heap_and_overhead_give_way_in_its_ratio_and_both_are_told() {
     );
     sandbox
         .run("--dry-run a.jar")
-        .says("each task 2218m of overhead (Spark alone: 4g)")
-        .says("1109m of heap, where the site's defaults gave it 2g, and 2218m of overhead, where it had 4g");
+        .says("each task 2.2g of overhead (Spark alone: 4g)")
+        .says("1.1g of heap, where the site's defaults gave it 2g, and 2.2g of overhead, where it had 4g");
 
     let emr = Sandbox::with_site(
         &cluster_of(4, 8, "24g", "apps = 1"),
