@@ -12,9 +12,11 @@ pub struct MemoryUse {
     pub peaks: MemoryPeaks,
 }
 
-/// In MB.
+/// Memory is in MB.
 #[derive(Clone, Copy)]
 pub struct Reading {
+    /// When its task ended, in Unix seconds.
+    pub time: u32,
     /// Garbage and all.
     pub heap: u32,
     /// The most that Spark had so far handed out for execution, and what it now stores. Execution's pages are so large
@@ -40,11 +42,16 @@ pub struct MemoryPeaks {
 }
 
 impl MemoryUse {
-    pub fn record(&mut self, seen: &Peaks) {
+    pub fn record(&mut self, seen: &Peaks, millis: i64) {
         let [heap, unified, storage, resident] =
             [seen.heap, seen.unified, seen.storage, seen.jvm_resident].map(|bytes| Mebibytes::from_bytes(bytes.0));
         let managed = unified.max(storage + self.peaks.execution);
-        self.readings.push(Reading { heap: heap.0 as u32, managed: managed.0 as u32, resident: resident.0 as u32 });
+        self.readings.push(Reading {
+            time: (millis / 1000) as u32,
+            heap: heap.0 as u32,
+            managed: managed.0 as u32,
+            resident: resident.0 as u32,
+        });
         self.peaks = self.peaks.max(MemoryPeaks {
             heap,
             storage,

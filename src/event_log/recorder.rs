@@ -76,7 +76,7 @@ impl Recorder {
             Event::StageSubmitted(stage) => self.submitted(stage),
             Event::StagePeaks(peaks) if peaks.executor != DRIVER || self.run.settings.runs_elsewhere() => {
                 let (executor, stage) = (self.executor(&peaks.executor).0, self.stage(peaks.stage, peaks.attempt));
-                self.peaks(executor, stage, &peaks.peaks);
+                self.peaks(executor, stage, &peaks.peaks, self.run.stages[stage as usize].last_finish);
             }
             Event::JobEnd(end) => {
                 if end.result.result != "JobSucceeded" {
@@ -157,7 +157,7 @@ impl Recorder {
         let index = self.stage(info.id, info.attempt);
         let (stage, properties) = (&mut self.run.stages[index as usize], properties.unwrap_or_default());
         stage.submitted = info.submitted.map_or(stage.submitted, |time| time.0.min(stage.submitted));
-        stage.name = short(info.name.as_deref().unwrap_or_default()).to_owned();
+        stage.name = stage_name(info.name.as_deref().unwrap_or_default()).to_owned();
         stage.planned_tasks = info.tasks.0;
         stage.is_barrier = info.rdds.iter().any(|rdd| rdd.is_barrier);
         stage.has_cache = info.rdds.iter().any(|rdd| rdd.storage.uses_memory);
@@ -179,7 +179,7 @@ impl Recorder {
         }
         self.failure(executor, end);
         if let Some(peaks) = &end.peaks {
-            self.peaks(executor, stage, peaks);
+            self.peaks(executor, stage, peaks, finish);
         }
         let none = Metrics::default();
         let (metrics, has_succeeded) = (end.metrics.as_ref().unwrap_or(&none), end.reason.kind == "Success");
@@ -268,9 +268,9 @@ impl Recorder {
     }
 
     /// Zero means that nothing was sampled.
-    fn peaks(&mut self, executor: u32, stage: u32, peaks: &Peaks) {
+    fn peaks(&mut self, executor: u32, stage: u32, peaks: &Peaks, time: i64) {
         if peaks.heap.0 > 0 {
-            self.run.executors[executor as usize].memory.record(peaks);
+            self.run.executors[executor as usize].memory.record(peaks, time);
             self.run.stages[stage as usize].has_heap_sample = true;
         }
     }
@@ -299,6 +299,12 @@ fn record_loss(executor: &mut Executor, loss: Loss, time: i64) {
     if let Some(symptom) = loss.last_words {
         executor.threw(symptom, time);
     }
+}
+
+/// Spark Connect names a stage by the client's request, which holds its SQL.
+fn stage_name(logged: &str) -> &str {
+    const CONNECT: &str = "Spark Connect";
+    if logged.starts_with(CONNECT) { CONNECT } else { short(logged) }
 }
 
 fn millis(span: i64) -> i32 {

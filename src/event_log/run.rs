@@ -11,6 +11,7 @@ use super::memory::MemoryUse;
 use crate::job::{JobIdentity, LoggedJob, Shown};
 use crate::spark::keys;
 use crate::spark::settings::Settings;
+use crate::text::excerpt;
 use crate::units::Mebibytes;
 
 pub const DEFAULT_PROFILE: u32 = 0;
@@ -101,6 +102,17 @@ pub struct Stage {
 }
 
 impl Stage {
+    /// As in `stage 3 (collect at etl.py:40)`.
+    pub fn label(&self) -> String {
+        let name = if self.name.is_empty() { String::new() } else { format!(" ({})", excerpt(&self.name)) };
+        format!("stage {}{name}", self.id)
+    }
+
+    /// From the launch of the first of its tasks to the finish of the last.
+    pub fn span(&self, tasks: &[Task]) -> (i64, i64) {
+        (self.submitted + tasks.first().map_or(0, |first| i64::from(first.launch)), self.last_finish)
+    }
+
     /// With its largest task beside average ones.
     pub fn execution_on_one_executor(&self, slots: u64) -> Mebibytes {
         let others = (self.total_execution / self.planned_tasks.max(1))
@@ -229,6 +241,12 @@ impl Run {
         &self.executors[task.executor as usize].host
     }
 
+    /// From its launch to its finish.
+    pub fn span_of(&self, task: &Task) -> (i64, i64) {
+        let launch = self.stages[task.stage as usize].submitted + i64::from(task.launch);
+        (launch, launch + i64::from(task.duration))
+    }
+
     /// The time that tasks held their slots.
     pub fn task_ms(&self) -> f64 {
         self.tasks.iter().map(|task| f64::from(task.duration)).sum()
@@ -243,7 +261,7 @@ impl Run {
 
     /// From the first task's launch to the last one's finish.
     pub fn busy(&self) -> Option<(i64, i64)> {
-        let first = self.by_stage().map(|(stage, tasks)| stage.submitted + i64::from(tasks[0].launch)).min()?;
+        let first = self.by_stage().map(|(stage, tasks)| stage.span(tasks).0).min()?;
         Some((first, self.by_stage().map(|(stage, _)| stage.last_finish).max()?.max(first)))
     }
 

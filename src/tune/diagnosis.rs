@@ -9,6 +9,7 @@ use super::usage;
 use super::what_if::{self, WhatIf};
 use crate::event_log::run::Run;
 use crate::resize::{RunSummary, Usage};
+use crate::text::name_of;
 
 const LARGEST_REPLAY_ERROR: f64 = 0.25;
 
@@ -21,8 +22,7 @@ pub struct Diagnosis {
 }
 
 /// Why a run gets no new size.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
 pub enum Withheld {
     LocalMaster,
     PartialLog,
@@ -34,6 +34,7 @@ pub enum Withheld {
     OtherCluster,
     NoSizeCures,
     NoSpareMemory,
+    FewReadings,
 }
 
 impl Withheld {
@@ -46,12 +47,19 @@ impl Withheld {
             Self::Failed => "the run failed, and nothing in its log points to a size",
             Self::ShortRun => "under 5 minutes of task time is too little evidence",
             Self::ReplayOff => "the replay is over 25% off, so the run is not understood well enough",
+            Self::FewReadings => "the log has too few readings of the heap to judge it by",
             Self::OtherCluster => "the log is from another cluster than the profile's",
             Self::NoSizeCures => "no size on this cluster has more memory for a task, so the job itself must need less",
             Self::NoSpareMemory => {
                 "the run got through, and no size on this cluster gives a task more memory without costing task slots"
             }
         }
+    }
+}
+
+impl Serialize for Withheld {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serde_json::json!({ "code": name_of(*self), "reason": self.reason() }).serialize(serializer)
     }
 }
 
@@ -65,7 +73,15 @@ impl Diagnosis {
         diagnosis
     }
 
-    /// Of the executors that a launch sizes.
+    /// Failures first, and then by what they cost.
+    pub fn ranked_findings(&self) -> Vec<&Finding> {
+        let cost = |finding: &Finding| finding.cost.map_or(f64::INFINITY, |cost| cost.share);
+        let mut ranked: Vec<_> = self.findings.iter().collect();
+        ranked.sort_by(|one, other| cost(other).total_cmp(&cost(one)));
+        ranked
+    }
+
+    /// Whether there was a finding of this kind, on the executors that a launch sizes.
     pub fn found(&self, kind: Kind) -> bool {
         self.findings.iter().any(|finding| finding.code == kind && finding.resource_profile.is_none())
     }

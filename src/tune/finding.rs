@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::resize::{Part, Shortage, Size};
 use crate::spark::options;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
@@ -39,16 +40,20 @@ pub enum Kind {
 impl Kind {
     /// Whether it is a failure that more memory cures.
     pub fn is_memory_failure(self) -> bool {
-        matches!(
-            self,
-            Self::HeapExhausted
-                | Self::ContainerKilled
-                | Self::DirectMemoryExhausted
-                | Self::OffHeapExhausted
-                | Self::PythonMemoryExhausted
-                | Self::DriverMemory
-                | Self::DriverContainerKilled
-        )
+        self.shortage().is_some()
+    }
+
+    pub fn shortage(self) -> Option<Shortage> {
+        Some(match self {
+            Self::HeapExhausted => Shortage::HeapExhausted,
+            Self::ContainerKilled => Shortage::ContainerKilled,
+            Self::DirectMemoryExhausted => Shortage::DirectMemoryExhausted,
+            Self::OffHeapExhausted => Shortage::OffHeapExhausted,
+            Self::PythonMemoryExhausted => Shortage::PythonMemoryExhausted,
+            Self::DriverMemory => Shortage::DriverMemory,
+            Self::DriverContainerKilled => Shortage::DriverContainerKilled,
+            _ => return None,
+        })
     }
 }
 
@@ -70,6 +75,33 @@ pub struct Finding {
     /// Of stragglers only.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<Cause>,
+    /// None for a failure, which outranks any waste.
+    pub cost: Option<Waste>,
+    /// Where the advice is to change the heap: in which direction, and what to say if the next size does not.
+    #[serde(skip)]
+    pub unless_heap_moves: Option<(Direction, String)>,
+}
+
+/// Roughly how much of a run went to waste.
+#[derive(Clone, Copy, Serialize)]
+pub struct Waste {
+    /// From 0 to 1.
+    pub share: f64,
+    pub of: Resource,
+}
+
+#[derive(Clone, Copy, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub enum Resource {
+    Time,
+    Memory,
+    Cores,
+}
+
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Up,
+    Down,
 }
 
 impl Finding {
@@ -83,14 +115,35 @@ impl Finding {
             settings: BTreeMap::new(),
             resource_profile: None,
             cause: None,
+            cost: None,
+            unless_heap_moves: None,
+        }
+    }
+
+    pub fn wasting(self, share: f64, of: Resource) -> Self {
+        Self { cost: Some(Waste { share: share.clamp(0.0, 1.0), of }), ..self }
+    }
+
+    pub fn unless_heap_moves(self, direction: Direction, advice: impl Into<String>) -> Self {
+        Self { unless_heap_moves: Some((direction, advice.into())), ..self }
+    }
+
+    /// Takes back advice on the heap that the next size does not follow.
+    pub fn agree_with(&mut self, ran: &Size, next: &Size) {
+        let (had, has) = (ran.per_core(Part::Heap), next.per_core(Part::Heap));
+        match self.unless_heap_moves.take() {
+            Some((Direction::Up, advice)) if has <= had => self.advice = advice,
+            Some((Direction::Down, advice)) if has >= had => self.advice = advice,
+            _ => {}
         }
     }
 
     /// Ends the advice with this setting, as it is typed.
     pub fn set(mut self, key: &'static str, value: impl ToString) -> Self {
         let value = value.to_string();
-        self.advice +=
-            &options::flag_of(key).map_or(format!(" --conf {key}={value}"), |flag| format!(" {flag} {value}"));
+        let typed = format!(" {}", options::words(&[(key, value.clone())]).join(" "));
+        self.advice += &typed;
+        self.unless_heap_moves.iter_mut().for_each(|(_, advice)| *advice += &typed);
         self.settings.insert(key, value);
         self
     }

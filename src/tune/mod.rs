@@ -18,8 +18,10 @@ pub mod what_if;
 
 use crate::event_log::run::Run;
 use crate::resize::{History, RunSummary};
-use diagnosis::Diagnosis;
+use crate::spark::options;
+use diagnosis::{Diagnosis, Withheld};
 use next_run::{NextLaunch, NextRun};
+use what_if::WhatIf;
 
 /// All that `tune` has to say of one run.
 pub struct Advice {
@@ -48,6 +50,7 @@ impl Advice {
         let next = NextRun::decide(&run, &diagnosis, &leading_up_to(summary.clone(), known), launch, &mut warnings);
 
         let Diagnosis { ran, findings, what_if, withheld, .. } = &mut diagnosis;
+        findings.iter_mut().for_each(|finding| finding.agree_with(&ran.size, &next.size));
         if let Some(what_if) = what_if {
             if next.size.cores == ran.size.cores {
                 what_if.include(next.size.executors, &run, ran);
@@ -66,6 +69,26 @@ impl Advice {
 
     pub fn keeps_size(&self) -> bool {
         self.next.size == self.diagnosis.ran.size
+    }
+
+    /// The options for the next launch: its size if that is new, and the settings that cure a failure which no size does.
+    pub fn flags(&self) -> Vec<String> {
+        let mut settings = if self.keeps_size() { Vec::new() } else { self.next.settings(&self.diagnosis.ran) };
+        let failures = self.diagnosis.findings.iter().filter(|finding| finding.cost.is_none());
+        for finding in failures.filter(|finding| !finding.code.is_memory_failure()) {
+            settings.extend(finding.settings.iter().map(|(&key, value)| (key, value.clone())));
+        }
+        settings.dedup();
+        options::words(&settings)
+    }
+
+    /// The what-if of a run that it would mislead about is not shown.
+    pub fn what_if(&self) -> Option<&WhatIf> {
+        let is_local = self.diagnosis.withheld == Some(Withheld::LocalMaster);
+        self.diagnosis
+            .what_if
+            .as_ref()
+            .filter(|_| !is_local && !self.run.is_part && self.diagnosis.memory_failure().is_none())
     }
 }
 

@@ -3,7 +3,7 @@
 use super::diagnosis::{Diagnosis, Withheld};
 use super::run_config::RunConfig;
 use crate::event_log::run::Run;
-use crate::plan::{Application, Inputs, Learnt, Plan, Submitter};
+use crate::plan::{Application, Inputs, Learnt, OTHER_PINS, Plan, Submitter};
 use crate::profile::choose::Choice;
 use crate::profile::{Apps, Pins, Profile};
 use crate::resize::{self, Caution, Part, Plain, Room, RunSummary, Size};
@@ -87,6 +87,20 @@ impl NextRun {
             is_count_held: size.total_cores() < had_cores && size.executors == room.most_executors(&plain, &size),
             room: room.placeable(&size),
         }
+    }
+
+    /// The same values as `--save` writes, as Spark's settings.
+    pub fn settings(&self, ran: &RunConfig) -> Vec<(&'static str, String)> {
+        let pins = self.pins(ran);
+        let count = match ran.manager {
+            Some(Manager::Standalone) => (keys::TOTAL_CORES, pins.max_executors.map(|_| self.size.total_cores())),
+            _ => (keys::INSTANCES, pins.max_executors),
+        };
+        let counts =
+            [count, (keys::CORES, pins.cores)].into_iter().filter_map(|(key, count)| Some((key, count?.to_string())));
+        let others = OTHER_PINS.iter().map(|pin| (pin.key, (pin.value_in)(&pins)));
+        let memory = [(keys::HEAP, pins.heap), (keys::OVERHEAD, pins.overhead)].into_iter().chain(others);
+        counts.chain(memory.filter_map(|(key, size)| Some((key, size?.to_string())))).collect()
     }
 
     /// What `--save` writes: the executors in full, and of the rest what has changed.
@@ -182,7 +196,8 @@ fn is_from_another_cluster(run: &Run, ran: &RunConfig, profile: &Profile, warnin
     let difference = if of_profile.is_some_and(|of_profile| of_profile != manager) {
         format!("it ran on {}", name_of(manager))
     } else if ran.container() > cluster.max_container {
-        format!("its executors took {} each, and the largest there is {}", ran.container(), cluster.max_container)
+        let (took, largest) = Mebibytes::rounded_pair(ran.container(), cluster.max_container);
+        format!("its executors took {took} each, and the largest there is {largest}")
     } else if ran.size.cores > cluster.max_vcores && ran.job.pod_cpu.request.is_none() {
         format!("its executors had {} cores each, and the most there is {}", ran.size.cores, cluster.max_vcores)
     } else {

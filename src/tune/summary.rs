@@ -2,15 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use clap::ValueEnum;
-
 use super::diagnosis::{Diagnosis, Withheld};
 use super::finding::Kind;
 use super::findings::{driver, heap};
 use super::what_if::Estimator;
 use crate::event_log::names;
 use crate::event_log::run::Run;
-use crate::resize::{Cost, GRAIN, Outcome, Part, RunSummary, Shortage, Usage};
+use crate::resize::{Cost, GRAIN, Outcome, Part, RunSummary, Usage};
 use crate::text::name_of;
 use crate::units::Mebibytes;
 
@@ -42,8 +40,8 @@ pub fn summarise(run: &Run, diagnosis: &Diagnosis, plain_cores: Option<u64>) -> 
             Some(_) => Outcome::Succeeded,
         },
         findings: diagnosis.findings.iter().map(|finding| name_of(finding.code)).collect(),
-        shortages: of_memory().filter_map(|finding| shortage(finding.code)).collect(),
-        otherwise: of_memory().next().and_then(|finding| shortage(finding.otherwise?)),
+        shortages: of_memory().filter_map(|finding| finding.code.shortage()).collect(),
+        otherwise: of_memory().next().and_then(|finding| finding.otherwise?.shortage()),
         called_for: called_for(run, diagnosis),
         has_own_bug: run.failures.thrown.is_some(),
         has_lost_executors: run.own_losses() > 0,
@@ -67,10 +65,6 @@ pub fn summarise(run: &Run, diagnosis: &Diagnosis, plain_cores: Option<u64>) -> 
         },
         ..RunSummary::default()
     }
-}
-
-pub fn shortage(kind: Kind) -> Option<Shortage> {
-    Shortage::from_str(&name_of(kind), false).ok()
 }
 
 /// Fewer than ran only where cores stood idle, and more wherever more would have been quicker.

@@ -8,7 +8,7 @@ use super::diagnosis::{Diagnosis, Withheld};
 use super::{next_run, summary};
 use crate::event_log::run::Run;
 use crate::job::{self, JobIdentity};
-use crate::resize::{History, Plain, Room, RunSummary, Shortage, Size};
+use crate::resize::{History, LEAST_HEAP_PER_TASK, Plain, Room, RunSummary, Shortage, Size};
 use crate::sizing::Overhead;
 
 #[derive(Default)]
@@ -60,6 +60,20 @@ pub struct JobSaving {
     /// Why its newest run gives no advice.
     pub withheld: Option<Withheld>,
     pub newest_log: String,
+}
+
+impl JobSaving {
+    /// What it was launched as, and its application's name if that says more. A class goes without its package.
+    pub fn label(&self) -> String {
+        let is_class = self.job.matches('.').count() > 1 && !self.job.contains(' ');
+        let launched_as = if is_class { self.job.rsplit('.').next().unwrap_or(&self.job) } else { &self.job };
+        match self.name.as_deref() {
+            Some(name) if name != self.job && name != launched_as && !name.is_empty() => {
+                format!("{launched_as} ({name})")
+            }
+            _ => launched_as.to_owned(),
+        }
+    }
 }
 
 impl SurveyedRun {
@@ -136,6 +150,8 @@ fn saving(mut runs: Vec<SurveyedRun>) -> Option<JobSaving> {
         core_hours_saved += run.summary.cost.core_hours - core_hours;
         gb_hours_saved += run.summary.gb_hours() - core_hours / next.cores as f64 * next.container().0 as f64 / 1024.0;
     }
+    let could_shrink = ran.heap > LEAST_HEAP_PER_TASK * ran.cores && dies_of_memory.is_none();
+    let is_unjudged = next == ran && could_shrink && !newest.summary.usage.is_well_sampled;
     let identity = &newest.key.identity;
     Some(JobSaving {
         job: identity.short_label().to_owned(),
@@ -152,7 +168,7 @@ fn saving(mut runs: Vec<SurveyedRun>) -> Option<JobSaving> {
         dies_of_memory,
         ran: ran.executors_only(),
         next: next.executors_only(),
-        withheld: newest.withheld,
+        withheld: newest.withheld.or(is_unjudged.then_some(Withheld::FewReadings)),
         newest_log: newest.log.clone(),
     })
 }

@@ -123,10 +123,7 @@ pub fn core_hours_held(run: &Run) -> f64 {
 
 fn driver_only_ms(run: &Run) -> Option<i64> {
     let (start, end) = run.span()?;
-    let mut stages: Vec<_> = run
-        .by_stage()
-        .map(|(stage, tasks)| (stage.submitted + i64::from(tasks[0].launch), stage.last_finish))
-        .collect();
+    let mut stages: Vec<_> = run.by_stage().map(|(stage, tasks)| stage.span(tasks)).collect();
     stages.sort_unstable();
     let (mut alone, mut busy_until) = (0, start);
     for (first, last) in stages {

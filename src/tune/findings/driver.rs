@@ -36,9 +36,11 @@ pub fn finding(run: &Run, ran: &RunConfig, is_explained: bool) -> Option<Finding
 
 fn container_killed(run: &Run, ran: &RunConfig) -> Option<Finding> {
     let driver = ran.job.driver.as_ref()?;
-    let used = used_when_killed(run).map(|used| format!(", at {used}")).unwrap_or_default();
-    let evidence =
-        format!("YARN killed the driver for passing a container of {}{used}.", driver.rule.request(driver.heap));
+    let used = used_when_killed(run).map(|used| format!(", at {}", used.rounded())).unwrap_or_default();
+    let evidence = format!(
+        "YARN killed the driver for passing a container of {}{used}.",
+        driver.rule.request(driver.heap).rounded()
+    );
     let advice = "That is memory outside the heap, such as Python's, so more heap will not help. Set";
     Some(
         Finding::new(Kind::DriverContainerKilled, evidence, advice)
@@ -66,14 +68,15 @@ fn out_of_heap(run: &Run, ran: &RunConfig, does_yarn_say_so: bool, is_explained:
     let is_sure =
         run.failures.oversized_result.is_some() || does_yarn_say_so || run.failures.in_driver.contains(&Symptom::Heap);
     let evidence = if let Some(result) = run.failures.oversized_result {
-        let limit = max_result.unwrap_or_default();
-        format!("Results of over {} passed the driver's {} of {limit}.", result.size, keys::MAX_RESULT_SIZE)
+        let (results, limit) = Mebibytes::rounded_pair(result.size, max_result.unwrap_or_default());
+        format!("Results of over {results} passed the driver's {} of {limit}.", keys::MAX_RESULT_SIZE)
     } else if is_sure {
-        format!("The driver's heap of {heap} ran out.")
+        format!("The driver's heap of {} ran out.", heap.rounded())
     } else if !is_explained && died_while_collecting(run, heap) {
         let sent = bytes(last_stage(run)?.result_bytes);
         format!(
-            "The run broke off after its last stage had sent {sent} to a driver with a heap of {heap}, which likely ran out."
+            "The run broke off after its last stage had sent {sent} to a driver with a heap of {}, which likely ran out.",
+            heap.rounded()
         )
     } else {
         return None;

@@ -6,12 +6,12 @@ use crate::resize::{LEAST_HEAP_PER_TASK, RunSummary, Usage, needs};
 use crate::spark::keys;
 use crate::text::{bytes, counted, duration};
 use crate::tune::diagnosis::Diagnosis;
-use crate::tune::finding::{Finding, Kind};
+use crate::tune::finding::{Direction, Finding, Kind, Resource};
 use crate::tune::run_config::RunConfig;
 use crate::tune::usage;
 use crate::units::Mebibytes;
 
-/// Guide B2.
+/// Microsoft's guidance calls for more memory past this share of the task time.
 const GC_SHARE: f64 = 0.10;
 /// In less task time than this, a JVM's start decides the GC share.
 const GC_MILLIS: u64 = 5_000;
@@ -34,9 +34,13 @@ pub fn is_peak_low(run: &Run, ran: &RunConfig) -> bool {
 
 /// Whether garbage collection or spill cost the run time that more heap would win back.
 pub fn is_strained(run: &Run, diagnosis: &Diagnosis) -> bool {
-    let spill_seconds = run.usage(DEFAULT_PROFILE).disk_spilled as f64 / SPILL_BYTES_A_SECOND;
     (diagnosis.found(Kind::GcHigh) && !is_peak_low(run, &diagnosis.ran))
-        || (is_spill_large(run) && spill_seconds >= COSTLY_SPILL * diagnosis.usage.task_seconds)
+        || (is_spill_large(run) && spill_share(run) >= COSTLY_SPILL)
+}
+
+/// Of the task time.
+fn spill_share(run: &Run) -> f64 {
+    1000.0 * run.usage(DEFAULT_PROFILE).disk_spilled as f64 / SPILL_BYTES_A_SECOND / run.totals.run_ms.max(1) as f64
 }
 
 fn is_spill_large(run: &Run) -> bool {
@@ -53,14 +57,20 @@ pub fn gc_high(run: &Run, ran: &RunConfig) -> Option<Finding> {
         100.0 * usage.gc_share(),
         duration(usage.run_ms as f64)
     );
-    let advice = match peak(run) {
-        Some(peak) if is_peak_low(run, ran) => format!(
-            "The guidance is under 10%, but the heap peaked at {peak} of {}, so a larger one would not help.",
-            ran.size.heap
+    let says =
+        |advice: &str| Finding::new(Kind::GcHigh, evidence, format!("Microsoft's guidance is under 10%{advice}"));
+    let finding = match peak(run).filter(|_| is_peak_low(run, ran)) {
+        Some(peak) => says(&format!(
+            ", but the heap peaked at {} of {}, so a larger one would not help.",
+            peak.rounded(),
+            ran.size.heap.rounded()
+        )),
+        None => says(": give each task more heap.").unless_heap_moves(
+            Direction::Up,
+            "Microsoft's guidance is under 10%. If whole runs show this too, look for code that makes or keeps many objects.",
         ),
-        _ => "The guidance is under 10%: give each task more heap.".to_owned(),
     };
-    Some(Finding::new(Kind::GcHigh, evidence, advice))
+    Some(finding.wasting(usage.gc_share(), Resource::Time))
 }
 
 pub fn spill(run: &Run) -> Option<Finding> {
@@ -68,16 +78,23 @@ pub fn spill(run: &Run) -> Option<Finding> {
     if spilled < SPILL_BYTES && spilled <= shuffled / 20 {
         return None;
     }
-    let evidence = format!("Tasks spilled {} to disk, beside {} of shuffle.", bytes(spilled), bytes(shuffled));
-    if !is_spill_large(run) {
-        return Some(Finding::new(Kind::Spill, evidence, "That is too little to be worth more heap."));
-    }
     let (stage, tasks) = run.by_stage().max_by_key(|(stage, _)| stage.disk_spilled)?;
+    let evidence = format!(
+        "Tasks spilled {} to disk, beside {} of shuffle, most in {}.",
+        bytes(spilled),
+        bytes(shuffled),
+        stage.label()
+    );
+    let says = |advice: &str| Finding::new(Kind::Spill, evidence, advice).wasting(spill_share(run), Resource::Time);
+    if !is_spill_large(run) {
+        return Some(says("That is too little to be worth a larger heap."));
+    }
     Some(match parallelism::partitions_setting(run, stage, tasks) {
-        Some((key, count)) => {
-            Finding::new(Kind::Spill, evidence, "Give each task more heap, or less data:").set(key, 2 * count)
-        }
-        None => Finding::new(Kind::Spill, evidence, "Give each task more heap, or less data."),
+        Some((key, count)) => says("Give each task more heap, or less data:")
+            .unless_heap_moves(Direction::Up, "Give each task less data:")
+            .set(key, 2 * count),
+        None => says("Give each task more heap, or less data.")
+            .unless_heap_moves(Direction::Up, "Give each task less data."),
     })
 }
 
@@ -87,24 +104,29 @@ pub fn unused(run: &Run, ran: &RunConfig, usage: &Usage) -> Option<Finding> {
     if needed.0 as f64 >= UNUSED_SHARE * heap.0 as f64 || heap <= LEAST_HEAP_PER_TASK {
         return None;
     }
-    let evidence = what_the_heap_held(run, heap, usage);
-    if heap <= LEAST_HEAP_PER_TASK * ran.slots_each() {
+    let for_tasks = LEAST_HEAP_PER_TASK * ran.slots_each();
+    let unused_share = (heap - needed.max(for_tasks)).0 as f64 / ran.size.container().0 as f64;
+    let says = |advice: String| {
+        Finding::new(Kind::MemoryUnused, what_the_heap_held(run, heap, usage), advice)
+            .wasting(unused_share, Resource::Memory)
+    };
+    if heap <= for_tasks {
         let tasks = counted(ran.slots_each(), "task");
-        let advice = format!("The heap stays, as each of an executor's {tasks} keeps up to {LEAST_HEAP_PER_TASK}.");
-        return Some(Finding::new(Kind::MemoryUnused, evidence, advice));
+        return Some(says(format!(
+            "The heap stays, as each of an executor's {tasks} keeps up to {LEAST_HEAP_PER_TASK}."
+        )));
     }
     if let Some(floor) = ran.job.heap_floor.filter(|floor| floor.on_evidence >= ran.size.heap) {
-        let advice = format!("The heap stays, for the {} in {}. Lower that first.", floor.option, floor.key);
-        return Some(Finding::new(Kind::MemoryUnused, evidence, advice));
+        return Some(says(format!("The heap stays, for the {} in {}. Lower that first.", floor.option, floor.key)));
     }
     let readings = counted(usage::readings(run) as u64, "reading");
     if usage.is_well_sampled {
         let advice =
-            format!("A smaller heap will do. That is fairly sure: it rests on {readings}, from most of the run.");
-        return Some(Finding::new(Kind::MemoryUnused, evidence, advice));
+            format!("A smaller heap will do. That is fairly sure: it rests on {readings}, from across the run.");
+        let held = "The heap stays for now: a step down takes a whole run, must suit the job's heavier runs too, and must save a tenth.";
+        return Some(says(advice).unless_heap_moves(Direction::Down, held));
     }
-    let advice = format!("That rests on {readings}, which may have missed the fullest stage.");
-    let mut finding = Finding::new(Kind::MemoryUnused, evidence, advice);
+    let mut finding = says(format!("That rests on {readings}, which may have missed the fullest stage."));
     if run.settings.get(keys::METRICS_POLLING).is_none() {
         finding.advice += " For more, run it with";
         finding = finding.set(keys::METRICS_POLLING, "1s");
@@ -116,13 +138,14 @@ fn what_the_heap_held(run: &Run, heap: Mebibytes, usage: &Usage) -> String {
     let stored = usage.cache_mb.unwrap_or_default() + usage.broadcast_mb;
     let uses = [(usage.execution_mb, "for sorts and joins"), (stored, "for its cache and broadcasts")];
     let uses: Vec<_> =
-        uses.iter().filter(|(size, _)| size.0 > 0).map(|(size, what)| format!("{size} {what}")).collect();
+        uses.iter().filter(|(size, _)| size.0 > 0).map(|(size, what)| format!("{} {what}", size.rounded())).collect();
     let of_spark =
         if uses.is_empty() { String::new() } else { format!(", and Spark took up to {}", uses.join(" and ")) };
     format!(
-        "The heap of {heap} peaked at {}, garbage included. At most {} stayed in it between collections{of_spark}. Collections took {:.1}% of the time.",
-        usage.peak_heap_mb.unwrap_or_default(),
-        usage.live_mb.unwrap_or_default(),
+        "The heap of {} peaked at {}, garbage included. At most {} stayed in it between collections{of_spark}. Collections took {:.1}% of the time.",
+        heap.rounded(),
+        usage.peak_heap_mb.unwrap_or_default().rounded(),
+        usage.live_mb.unwrap_or_default().rounded(),
         100.0 * run.usage(DEFAULT_PROFILE).gc_share()
     )
 }

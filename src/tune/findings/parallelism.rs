@@ -5,7 +5,7 @@ use crate::sizing::{MANY_NODES, TASKS_PER_CORE};
 use crate::spark::keys;
 use crate::spark::values::{DefaultUnit, Values};
 use crate::text::counted;
-use crate::tune::finding::{Finding, Kind};
+use crate::tune::finding::{Finding, Kind, Resource};
 use crate::tune::run_config::RunConfig;
 use crate::units::Mebibytes;
 
@@ -35,32 +35,37 @@ pub fn cores_idle(run: &Run, ran: &RunConfig) -> Option<Finding> {
         _ if ran.is_dynamic => "Executors are already given back once they have been idle for a while.".to_owned(),
         _ => "Fewer executors, or dynamic allocation, would free them for others.".to_owned(),
     };
-    Some(Finding::new(Kind::CoresIdle, evidence, advice))
+    Some(Finding::new(Kind::CoresIdle, evidence, advice).wasting(1.0 - used / held, Resource::Cores))
 }
 
 pub fn too_few_tasks(run: &Run, ran: &RunConfig) -> Option<Finding> {
     let slots = ran.size.executors * ran.slots_each();
     let enough = if run.hosts() > MANY_NODES { TASKS_PER_CORE * slots } else { slots };
-    let time = |(stage, tasks): &(&Stage, &[Task])| stage.last_finish - stage.submitted - i64::from(tasks[0].launch);
+    let time = |(stage, tasks): &(&Stage, &[Task])| stage.last_finish - stage.span(tasks).0;
     let stages =
         || run.by_stage().filter(|(_, tasks)| run.executors[tasks[0].executor as usize].profile == DEFAULT_PROFILE);
     let narrow = || stages().filter(|(stage, tasks)| width(stage, tasks) < enough);
-    let share = narrow().map(|stage| time(&stage)).sum::<i64>() as f64
-        / stages().map(|stage| time(&stage)).sum::<i64>().max(1) as f64;
+    let all_time = stages().map(|stage| time(&stage)).sum::<i64>().max(1) as f64;
+    let share = narrow().map(|stage| time(&stage)).sum::<i64>() as f64 / all_time;
     if share <= 0.5 {
         return None;
     }
     let (stage, tasks) = narrow().max_by_key(time)?;
     let evidence = format!(
-        "Stages with under {} took {:.0}% of the time: stage {} had {} for {slots} slots.",
+        "Stages with under {} took {:.0}% of the time: {} had {} for {slots} slots.",
         counted(enough, "task"),
         100.0 * share,
-        stage.id,
+        stage.label(),
         width(stage, tasks)
     );
     let lead = if ran.size.executors > 1 && !ran.is_dynamic { "Use fewer executors, or split" } else { "Split" };
-    let finding =
-        |how: &str| Finding::new(Kind::TooFewTasks, evidence, format!("{lead} that stage into more tasks{how}"));
+    let empty_slots =
+        |(stage, tasks): &(&Stage, &[Task])| slots.saturating_sub(width(stage, tasks)) as f64 / slots as f64;
+    let idle_share = narrow().map(|stage| empty_slots(&stage) * time(&stage) as f64).sum::<f64>() / all_time;
+    let finding = |how: &str| {
+        Finding::new(Kind::TooFewTasks, evidence, format!("{lead} that stage into more tasks{how}"))
+            .wasting(idle_share, Resource::Cores)
+    };
     let wanted = TASKS_PER_CORE * slots;
     Some(match (partitions_setting(run, stage, tasks), smaller_split(run, stage, tasks, wanted)) {
         (Some((key, _)), _) => finding(":").set(key, wanted),

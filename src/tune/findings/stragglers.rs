@@ -4,7 +4,7 @@ use crate::event_log::run::{Run, Stage, Task};
 use crate::resize::median;
 use crate::spark::keys;
 use crate::text::{counted, duration, excerpt};
-use crate::tune::finding::{Cause, Finding, Kind};
+use crate::tune::finding::{Cause, Finding, Kind, Resource};
 
 const FEWEST_TASKS: usize = 4;
 const TIMES_USUAL: f64 = 3.0;
@@ -18,7 +18,8 @@ pub fn find(run: &Run) -> Option<Finding> {
     let (first, last) = run.busy()?;
     let least_delay = LEAST_DELAY.max(LEAST_SHARE * (last - first) as f64);
     let stages = run.by_stage().filter_map(|(stage, tasks)| Straggling::of(stage, tasks, least_delay));
-    stages.max_by(|one, other| one.delay().total_cmp(&other.delay())).map(|worst| worst.finding(run))
+    let worst = stages.max_by(|one, other| one.delay().total_cmp(&other.delay()))?;
+    Some(worst.finding(run).wasting(worst.delay() / (last - first).max(1) as f64, Resource::Time))
 }
 
 struct Straggling<'a> {
@@ -90,7 +91,7 @@ impl<'a> Straggling<'a> {
         let (count, longest, usual) =
             (counted(self.slow.len() as u64, "task"), duration(slowest.working_ms()), duration(self.usual));
         let evidence =
-            format!("In stage {}, {count} took up to {longest} where the median is {usual}. {detail}", self.stage.id);
+            format!("In {}, {count} took up to {longest} where the median is {usual}. {detail}", self.stage.label());
         // A second try helps only if it can run on another host, and has no more to read.
         let finding = match cause != Cause::SkewedData && run.hosts() > 1 && !run.settings.is_on(keys::SPECULATION) {
             true => Finding::new(Kind::Stragglers, evidence, format!("{advice}, or try")).set(keys::SPECULATION, true),

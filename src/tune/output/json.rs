@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use crate::resize::Size;
+use crate::text::timestamp;
 use crate::tune::survey::{JobSaving, Survey};
 use crate::tune::{Advice, Saving, run_config};
 
@@ -12,12 +13,13 @@ pub fn of_run(advice: &Advice) -> String {
     let Advice { run, diagnosis, next, .. } = advice;
     let object = json!({
         "version": VERSION,
-        "application": { "id": run.id, "name": run.name, "spark_version": run.spark_version, "has_ended": run.ended.is_some() },
+        "application": { "id": run.id, "name": run.name, "user": run.user, "started": run.started.map(timestamp), "spark_version": run.spark_version, "has_ended": run.ended.is_some() },
         "ran": diagnosis.ran.size.executors_only(),
         "next": next.size.executors_only(),
         "driver": { "ran": driver(&diagnosis.ran.size), "next": driver(&next.size) },
         "keep": advice.keeps_size(),
-        "withheld": next.withheld.map(|withheld| json!({ "code": withheld, "reason": withheld.reason() })),
+        "withheld": next.withheld,
+        "flags": advice.flags(),
         "dynamic_allocation": diagnosis.ran.is_dynamic,
         "resource_profiles": run_config::other_profiles(run, &diagnosis.ran),
         "gc_share": run.gc_share(),

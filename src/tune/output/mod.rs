@@ -4,3 +4,4 @@ mod chart;
 pub mod json;
 pub mod ranking;
 pub mod text;
+pub mod words;

@@ -57,7 +57,7 @@ impl Scene<'_> {
     fn suspicion(&self, kind: Kind) -> String {
         match kind {
             Kind::HeapExhausted => {
-                format!("a full heap of {}, on which a JVM ends itself; other ends look alike", self.heap)
+                format!("a full heap of {}, on which a JVM ends itself; other ends look alike", self.heap.rounded())
             }
             Kind::ContainerKilled if self.has_containers() => format!("a kill for passing {}", self.container_name()),
             Kind::ContainerKilled => "the kernel's kill on a worker that ran out of memory".into(),
@@ -71,7 +71,7 @@ impl Scene<'_> {
     }
 
     fn when_sure(&self, kind: Kind, place: Place) -> Finding {
-        let (on, heap) = (place.name(), self.heap);
+        let (on, heap) = (place.name(), self.heap.rounded());
         let says = |evidence: String, advice: &str| Finding::new(kind, evidence, advice);
         match kind {
             Kind::HeapExhausted => {
@@ -122,7 +122,7 @@ impl Scene<'_> {
     }
 
     fn container_name(&self) -> String {
-        self.container.map_or("its container's size".into(), |size| format!("a container of {size}"))
+        self.container.map_or("its container's size".into(), |size| format!("a container of {}", size.rounded()))
     }
 
     fn more_room_outside_heap(&self) -> &'static str {
@@ -135,7 +135,7 @@ impl Scene<'_> {
     }
 
     fn container_killed(&self, executors: &str) -> Finding {
-        let used = self.run.failures.killed_at.map(|used| format!(", at up to {used}")).unwrap_or_default();
+        let used = self.run.failures.killed_at.map(|used| format!(", at up to {}", used.rounded())).unwrap_or_default();
         Finding::new(
             Kind::ContainerKilled,
             format!("{executors} killed for passing {}{used}.", self.container_name()),
@@ -159,7 +159,7 @@ impl Scene<'_> {
     }
 
     fn off_heap(&self, on: &str) -> Finding {
-        let had = self.pools.off_heap.map(|size| format!(" of {size}")).unwrap_or_default();
+        let had = self.pools.off_heap.map(|size| format!(" of {}", size.rounded())).unwrap_or_default();
         let evidence = format!("Off-heap memory{had} ran out on {on}.");
         Finding::new(
             Kind::OffHeapExhausted,
@@ -178,7 +178,7 @@ impl Scene<'_> {
                 "More heap or overhead will not help. Give each executor fewer cores, or set",
             ),
         };
-        let evidence = format!("Python ran out of its limit of {limit}{shared}, on {on}.");
+        let evidence = format!("Python ran out of its limit of {}{shared}, on {on}.", limit.rounded());
         Finding::new(Kind::PythonMemoryExhausted, evidence, advice).set(keys::PYSPARK_MEMORY, step_up(limit))
     }
 
