@@ -49,6 +49,7 @@ complete -c spark-submit -l dry-run -d 'Print the command and the reasoning, and
 complete -c spark-submit -l yes -d 'Do not ask before launching (SPARKSIZE_YES)'
 complete -c spark-submit -l size-json -d 'A dry run that prints the plan as JSON'
 complete -c spark-submit -l size-quiet -d 'Print warnings only (SPARKSIZE_QUIET)'
+complete -c spark-submit -l size-explain -d 'Print the reasoning, as a dry run does, and launch (SPARKSIZE_EXPLAIN)'
 complete -c spark-submit -l size-off -d 'Forward the command unchanged, even with a broken profile (SPARKSIZE_OFF)'
 complete -c spark-submit -l load-spark-defaults -d 'Spark 4: read spark-defaults.conf even with --properties-file'
 complete -c spark-submit -l supervise -d 'Standalone cluster mode: restart a driver that fails'

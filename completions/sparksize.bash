@@ -59,7 +59,7 @@ _sparksize() {
 
     case "${cmd}" in
         sparksize)
-            opts="-c -v -h --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --kill --status --usage-error --help --version submit init profiles doctor install uninstall env exec tune history forget completions"
+            opts="-c -v -h --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-explain --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --kill --status --usage-error --help --version submit init profiles doctor install uninstall env exec tune history forget completions"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -423,7 +423,7 @@ _sparksize() {
             return 0
             ;;
         sparksize__subcmd__doctor)
-            opts="-c -v -h --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --help"
+            opts="-c -v -h --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-explain --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -752,7 +752,7 @@ _sparksize() {
             return 0
             ;;
         sparksize__subcmd__env)
-            opts="-c -v -h --format --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --help"
+            opts="-c -v -h --format --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-explain --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1085,7 +1085,7 @@ _sparksize() {
             return 0
             ;;
         sparksize__subcmd__exec)
-            opts="-c -v -h --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --help"
+            opts="-c -v -h --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-explain --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1432,12 +1432,27 @@ _sparksize() {
             return 0
             ;;
         sparksize__subcmd__history)
-            opts="-h --json --size-profile --help"
+            opts="-h --json --html --size-profile --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --html)
+                    local oldifs
+                    if [ -n "${IFS+x}" ]; then
+                        oldifs="$IFS"
+                    fi
+                    IFS=$'\n'
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    if [ -n "${oldifs+x}" ]; then
+                        IFS="$oldifs"
+                    fi
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o filenames
+                    fi
+                    return 0
+                    ;;
                 --size-profile)
                     COMPREPLY=($(compgen -W "$(sparksize profiles --names 2>/dev/null)" -- "${cur}"))
                     return 0
@@ -1556,7 +1571,7 @@ _sparksize() {
             return 0
             ;;
         sparksize__subcmd__profiles)
-            opts="-c -v -h --names --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --help"
+            opts="-c -v -h --names --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-explain --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1885,7 +1900,7 @@ _sparksize() {
             return 0
             ;;
         sparksize__subcmd__submit)
-            opts="-c -v -h --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --kill --status --usage-error --version --help"
+            opts="-c -v -h --dry-run --yes --size-profile --size-workload --size-apps --size-policy --size-learn --size-job --size-adopt --size-json --size-quiet --size-explain --size-off --master --deploy-mode --num-executors --executor-cores --executor-memory --total-executor-cores --driver-memory --driver-cores --queue --name --class --conf --properties-file --extra-properties-file --load-spark-defaults --jars --py-files --files --archives --packages --exclude-packages --repositories --driver-class-path --driver-default-class-path --driver-java-options --driver-library-path --principal --keytab --proxy-user --supervise --verbose --remote --kill --status --usage-error --version --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -2228,12 +2243,27 @@ _sparksize() {
             return 0
             ;;
         sparksize__subcmd__tune)
-            opts="-h --all --json --save --job --user --timeout --size-profile --help"
+            opts="-h --all --json --html --save --job --user --timeout --size-profile --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --html)
+                    local oldifs
+                    if [ -n "${IFS+x}" ]; then
+                        oldifs="$IFS"
+                    fi
+                    IFS=$'\n'
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    if [ -n "${oldifs+x}" ]; then
+                        IFS="$oldifs"
+                    fi
+                    if [[ "${BASH_VERSINFO[0]}" -ge 4 ]]; then
+                        compopt -o filenames
+                    fi
+                    return 0
+                    ;;
                 --job)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0

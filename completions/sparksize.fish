@@ -1,6 +1,6 @@
 # Print an optspec for argparse to handle cmd's options that are independent of any subcommand.
 function __fish_sparksize_global_optspecs
-    string join \n dry-run yes size-profile= size-workload= size-apps= size-policy= size-learn= size-job= size-adopt= size-json size-quiet size-off master= deploy-mode= num-executors= executor-cores= executor-memory= total-executor-cores= driver-memory= driver-cores= queue= name= class= c/conf= properties-file= extra-properties-file= load-spark-defaults jars= py-files= files= archives= packages= exclude-packages= repositories= driver-class-path= driver-default-class-path= driver-java-options= driver-library-path= principal= keytab= proxy-user= supervise v/verbose remote= kill= status= usage-error h/help version
+    string join \n dry-run yes size-profile= size-workload= size-apps= size-policy= size-learn= size-job= size-adopt= size-json size-quiet size-explain size-off master= deploy-mode= num-executors= executor-cores= executor-memory= total-executor-cores= driver-memory= driver-cores= queue= name= class= c/conf= properties-file= extra-properties-file= load-spark-defaults jars= py-files= files= archives= packages= exclude-packages= repositories= driver-class-path= driver-default-class-path= driver-java-options= driver-library-path= principal= keytab= proxy-user= supervise v/verbose remote= kill= status= usage-error h/help version
 end
 
 function __fish_sparksize_needs_command
@@ -75,6 +75,7 @@ complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles d
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l yes -d 'Do not ask before launching (SPARKSIZE_YES)'
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-json -d 'A dry run that prints the plan as JSON'
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-quiet -d 'Print warnings only (SPARKSIZE_QUIET)'
+complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-explain -d 'Print the reasoning, as a dry run does, and launch (SPARKSIZE_EXPLAIN)'
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-off -d 'Forward the command unchanged, even with a broken profile (SPARKSIZE_OFF)'
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l load-spark-defaults -d 'Spark 4: read spark-defaults.conf even with --properties-file'
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l supervise -d 'Standalone cluster mode: restart a driver that fails'
@@ -145,6 +146,7 @@ complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l dry-run -
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l yes -d 'Do not ask before launching (SPARKSIZE_YES)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-json -d 'A dry run that prints the plan as JSON'
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-quiet -d 'Print warnings only (SPARKSIZE_QUIET)'
+complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-explain -d 'Print the reasoning, as a dry run does, and launch (SPARKSIZE_EXPLAIN)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-off -d 'Forward the command unchanged, even with a broken profile (SPARKSIZE_OFF)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l load-spark-defaults -d 'Spark 4: read spark-defaults.conf even with --properties-file'
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l supervise -d 'Standalone cluster mode: restart a driver that fails'
@@ -221,6 +223,7 @@ complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l dry-run
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l yes -d 'Do not ask before launching (SPARKSIZE_YES)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-json -d 'A dry run that prints the plan as JSON'
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-quiet -d 'Print warnings only (SPARKSIZE_QUIET)'
+complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-explain -d 'Print the reasoning, as a dry run does, and launch (SPARKSIZE_EXPLAIN)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-off -d 'Forward the command unchanged, even with a broken profile (SPARKSIZE_OFF)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l load-spark-defaults -d 'Spark 4: read spark-defaults.conf even with --properties-file'
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l supervise -d 'Standalone cluster mode: restart a driver that fails'
@@ -275,6 +278,7 @@ complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l dry-run -
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l yes -d 'Do not ask before launching (SPARKSIZE_YES)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-json -d 'A dry run that prints the plan as JSON'
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-quiet -d 'Print warnings only (SPARKSIZE_QUIET)'
+complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-explain -d 'Print the reasoning, as a dry run does, and launch (SPARKSIZE_EXPLAIN)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-off -d 'Forward the command unchanged, even with a broken profile (SPARKSIZE_OFF)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l load-spark-defaults -d 'Spark 4: read spark-defaults.conf even with --properties-file'
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l supervise -d 'Standalone cluster mode: restart a driver that fails'
@@ -339,6 +343,7 @@ complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l dry-run -d '
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l yes -d 'Do not ask before launching (SPARKSIZE_YES)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-json -d 'A dry run that prints the plan as JSON'
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-quiet -d 'Print warnings only (SPARKSIZE_QUIET)'
+complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-explain -d 'Print the reasoning, as a dry run does, and launch (SPARKSIZE_EXPLAIN)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-off -d 'Forward the command unchanged, even with a broken profile (SPARKSIZE_OFF)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l load-spark-defaults -d 'Spark 4: read spark-defaults.conf even with --properties-file'
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l supervise -d 'Standalone cluster mode: restart a driver that fails'
@@ -393,11 +398,13 @@ complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l dry-run -d 
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l yes -d 'Do not ask before launching (SPARKSIZE_YES)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-json -d 'A dry run that prints the plan as JSON'
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-quiet -d 'Print warnings only (SPARKSIZE_QUIET)'
+complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-explain -d 'Print the reasoning, as a dry run does, and launch (SPARKSIZE_EXPLAIN)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-off -d 'Forward the command unchanged, even with a broken profile (SPARKSIZE_OFF)'
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l load-spark-defaults -d 'Spark 4: read spark-defaults.conf even with --properties-file'
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l supervise -d 'Standalone cluster mode: restart a driver that fails'
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -s v -l verbose -d 'Have Spark print what it read'
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -s h -l help -d 'Print help: all of it with --help'
+complete -c sparksize -n "__fish_sparksize_using_subcommand tune" -l html -d 'Also write a page with charts, which opens offline' -r -F
 complete -c sparksize -n "__fish_sparksize_using_subcommand tune" -l job -d 'The name to save under' -r
 complete -c sparksize -n "__fish_sparksize_using_subcommand tune" -l user -d 'Log in to the History Server as this user' -r -f
 complete -c sparksize -n "__fish_sparksize_using_subcommand tune" -l timeout -d 'Give up after so long a silence' -r
@@ -406,6 +413,7 @@ complete -c sparksize -n "__fish_sparksize_using_subcommand tune" -l all -d 'Ran
 complete -c sparksize -n "__fish_sparksize_using_subcommand tune" -l json -d 'Print one JSON object'
 complete -c sparksize -n "__fish_sparksize_using_subcommand tune" -l save -d 'Write the next size into the profile'
 complete -c sparksize -n "__fish_sparksize_using_subcommand tune" -s h -l help -d 'Print help: all of it with --help'
+complete -c sparksize -n "__fish_sparksize_using_subcommand history" -l html -d 'Also write a page with charts, which opens offline' -r -F
 complete -c sparksize -n "__fish_sparksize_using_subcommand history" -l size-profile -d 'Only the jobs of this profile (SPARKSIZE_PROFILE)' -r -f -a "(sparksize profiles --names 2>/dev/null)"
 complete -c sparksize -n "__fish_sparksize_using_subcommand history" -l json -d 'Print one JSON object'
 complete -c sparksize -n "__fish_sparksize_using_subcommand history" -s h -l help -d 'Print help: all of it with --help'

@@ -10,6 +10,7 @@ mod commands;
 mod event_log;
 mod exit;
 mod gather;
+mod html;
 mod interview;
 mod job;
 mod launch;

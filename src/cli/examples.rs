@@ -17,8 +17,10 @@ pub fn of(command: &str) -> String {
         "uninstall" => &["uninstall", "uninstall --spark-home ~/spark-sized"],
         "env" => &["env --master yarn", "env --format livy --queue adhoc"],
         "exec" => &["exec --master yarn -- jupyter lab"],
-        "tune" => &["tune", "tune application_1700000000000_0042 --save", "tune --all hdfs:///spark-logs"],
-        "history" => &["history", "history etl.py"],
+        "tune" => {
+            &["tune", "tune application_1700000000000_0042 --save", "tune --all hdfs:///spark-logs --html jobs.html"]
+        }
+        "history" => &["history", "history etl.py --html etl.html"],
         "forget" => &["forget etl.py"],
         _ => &["completions bash", "completions man --dir ~/.local/share/man/man1"],
     };

@@ -1,11 +1,13 @@
 //! `history`: shows what learning keeps.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use clap::ValueHint;
 
+use crate::html::{self, PageFile};
 use crate::learn::catalogue::Catalogue;
 use crate::learn::report::{json, text};
 use crate::process::Process;
@@ -23,6 +25,9 @@ pub struct History {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Also write a page with charts, which opens offline
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    html: Option<PathBuf>,
     /// Only the jobs of this profile (SPARKSIZE_PROFILE)
     #[arg(long, value_name = "PROFILE")]
     size_profile: Option<OsString>,
@@ -30,6 +35,7 @@ pub struct History {
 
 impl History {
     pub fn run(self, process: &Process) -> Result<u8> {
+        let page_file = self.html.as_deref().map(PageFile::at).transpose()?;
         let mut catalogue = Catalogue::open(process, self.size_profile)?;
         catalogue.keep_current();
         if let Some(job) = &self.job {
@@ -49,6 +55,13 @@ impl History {
                 jobs.iter().map(|job| text::describe(process, job, now)).collect::<Vec<_>>().join("\n"),
             )?,
             None => terminal::print(text::list(process, &jobs))?,
+        }
+        if let Some(file) = page_file {
+            file.write(&if self.job.is_some() {
+                html::history::of_named(&jobs, now)
+            } else {
+                html::history::of_all(&jobs)
+            })?;
         }
         Ok(exit::SUCCESS)
     }

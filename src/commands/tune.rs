@@ -9,11 +9,12 @@ use clap::ValueHint;
 
 use crate::event_log::progress::Progress;
 use crate::gather::{self, Gathered, Invocation};
+use crate::html::{self, PageFile};
 use crate::learn::tuned::TunedJob;
 use crate::log_dirs::newest::{self, Runs};
 use crate::log_dirs::site::{Named, Site};
 use crate::log_dirs::{Listed, LogDir, parallel};
-use crate::plan::Submitter;
+use crate::plan::{Inputs, Submitter};
 use crate::process::Process;
 use crate::profile::store::Store;
 use crate::profile::{JobTable, Profile, save};
@@ -40,6 +41,9 @@ pub struct Tune {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Also write a page with charts, which opens offline
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    html: Option<PathBuf>,
     /// Write the next size into the profile
     #[arg(long)]
     save: bool,
@@ -61,6 +65,7 @@ pub struct Tune {
 
 impl Tune {
     pub fn run(self, process: &Process) -> Result<u8> {
+        let page_file = self.html.as_deref().map(PageFile::at).transpose()?;
         let mut invocation = Invocation::parse(process, spark::SUBMIT, &[])?;
         invocation.options.profile = self.size_profile.clone().or(invocation.options.profile);
         let Gathered { inputs, spark_home, profile_error, .. } = gather::from_files(process, &invocation);
@@ -81,12 +86,16 @@ impl Tune {
         };
         let named = site.named(&self.logs)?;
         if self.all {
-            return self.rank(&site, named);
+            self.rank(&site, named, page_file)
+        } else {
+            self.advise(process, &inputs, newest::of(&site, named)?, page_file)
         }
-        let Runs { newest: mut run, earlier } = newest::of(&site, named)?;
+    }
 
+    fn advise(&self, process: &Process, inputs: &Inputs, runs: Runs, page_file: Option<PageFile>) -> Result<u8> {
+        let Runs { newest: mut run, earlier } = runs;
         // Unless one is named, the log's own master chooses the profile.
-        let choice = gather::choose_profile(process, invocation.options.profile.as_deref(), &run.settings);
+        let choice = gather::choose_profile(process, inputs.options.profile.as_deref(), &run.settings);
         let choice = choice.inspect_err(|error| run.warnings.push(format!("No profile is used: {error:#}"))).ok();
         let profile = choice.as_ref().and_then(|choice| choice.chosen());
         let job = profile.map(|profile| TunedJob::find(process, profile, &run));
@@ -110,15 +119,17 @@ impl Tune {
         let saving =
             if self.save { save_to_profile(process, &mut advice, profile, job.as_ref(), table) } else { Ok(()) };
         terminal::tell(&output::text::warnings(process, &advice.warnings));
+        // The page comes first, so that the flags to paste are the last that a terminal shows.
+        let written = page_file.map_or(Ok(()), |file| file.write(&html::run::page(&advice)));
         terminal::print(if self.json {
             output::json::of_run(&advice)
         } else {
             output::text::advice(process, &advice)
         })?;
-        saving.map(|()| exit::SUCCESS)
+        saving.and(written).map(|()| exit::SUCCESS)
     }
 
-    fn rank(&self, site: &Site, named: Vec<Named>) -> Result<u8> {
+    fn rank(&self, site: &Site, named: Vec<Named>, page_file: Option<PageFile>) -> Result<u8> {
         let mut survey = Survey::default();
         let mut progress = Progress::on_terminal();
         let mut read = |dir: &dyn LogDir, logs: Vec<Listed>| {
@@ -140,19 +151,22 @@ impl Tune {
         }
         drop(progress);
         let jobs = survey.ranked();
-        match &survey.first_fault {
+        let warnings = match &survey.first_fault {
             Some(fault) if jobs.is_empty() => bail!("no log could be read. The first: {fault}"),
             Some(fault) => {
-                let warning = format!("Skipped {}. The first: {fault}", counted(survey.unreadable, "unreadable log"));
-                terminal::tell(&output::text::warnings(site.process, &[warning]));
+                vec![format!("Skipped {}. The first: {fault}", counted(survey.unreadable, "unreadable log"))]
             }
-            None => {}
-        }
+            None => Vec::new(),
+        };
+        terminal::tell(&output::text::warnings(site.process, &warnings));
         terminal::print(if self.json {
             output::json::of_survey(&survey, &jobs)
         } else {
             output::ranking::text(site.process, &survey, &jobs)
         })?;
+        if let Some(file) = page_file {
+            file.write(&html::survey::page(&survey, &jobs, &warnings))?;
+        }
         Ok(exit::SUCCESS)
     }
 }
