@@ -62,7 +62,7 @@ impl Checkup {
             // A manager does not tell how it places jobs, so the profile's rules stand.
             let mut found = found.profile.clone();
             found.yarn.placement.clone_from(&profile.yarn.placement);
-            let destination = Destination::of(&found, request.manager, &inputs.settings, &inputs.submitter);
+            let destination = Destination::for_job(&found, request.manager, &inputs.settings, &inputs.submitter);
             self.queue(sized, &found, &destination, real, planned.min(granted), &fix);
         }
     }

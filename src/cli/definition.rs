@@ -94,7 +94,7 @@ pub fn sparksize() -> Command {
         .max_term_width(80)
         .subcommand(submit);
     let complete = |mut command: Command| {
-        let (name, mut examples) = (command.get_name().to_owned(), examples::of(command.get_name()));
+        let (name, mut examples) = (command.get_name().to_owned(), examples::for_command(command.get_name()));
         if TAKE_JOB_OPTIONS.contains(&name.as_str()) {
             command = with_sizing(command, |option| option.role != Role::OtherAction).after_long_help(&examples);
             examples += "\n\nIt also takes the sizing options and Spark's, which --help lists.";

@@ -7,7 +7,7 @@ Examples:
   sparksize --num-executors 8 job.py                launch, sized around your 8
   sparksize help submit                             list the options";
 
-pub fn of(command: &str) -> String {
+pub fn for_command(command: &str) -> String {
     let lines: &[&str] = match command {
         "submit" => &["submit --master yarn job.py", "submit --dry-run --executor-memory 8g job.py"],
         "init" => &["init --from-yarn http://HOST:8088", "init prod --nodes 8 --vm-size E8ds_v5"],

@@ -11,7 +11,7 @@ use crate::html::{self, PageFile};
 use crate::learn::catalogue::Catalogue;
 use crate::learn::report::{json, text};
 use crate::process::Process;
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 use crate::tune::output::text::warnings;
 use crate::{exit, learn, terminal};
 
@@ -42,7 +42,7 @@ impl History {
             catalogue.select(job)?;
         }
         catalogue
-            .catch_up(Patience { silence: SILENCE, deadline: self.job.is_none().then(|| Instant::now() + SILENCE) })?;
+            .catch_up(Timeout { silence: SILENCE, deadline: self.job.is_none().then(|| Instant::now() + SILENCE) })?;
         terminal::tell(&warnings(process, &catalogue.warnings));
         let now = learn::now();
         let jobs = catalogue.reports(now);

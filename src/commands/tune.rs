@@ -12,13 +12,13 @@ use crate::gather::{self, Gathered, Invocation};
 use crate::html::{self, PageFile};
 use crate::learn::tuned::TunedJob;
 use crate::log_dirs::newest::{self, Runs};
-use crate::log_dirs::site::{Named, Site};
+use crate::log_dirs::sources::{LogSources, Named};
 use crate::log_dirs::{Listed, LogDir, parallel};
 use crate::plan::{Inputs, Submitter};
 use crate::process::Process;
 use crate::profile::store::Store;
 use crate::profile::{JobTable, Profile, save};
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 use crate::text::counted;
 use crate::tune::diagnosis::Diagnosis;
 use crate::tune::next_run::NextLaunch;
@@ -72,23 +72,23 @@ impl Tune {
         if let (Some(error), Some(_)) = (profile_error, &invocation.options.profile) {
             return Err(error);
         }
-        let site = Site {
+        let sources = LogSources {
             process,
             settings: &inputs.settings,
             profile: inputs.profile.chosen(),
             spark_home: spark_home.as_deref(),
-            patience: Patience { silence: Duration::from_secs(self.timeout), deadline: None },
+            timeout: Timeout { silence: Duration::from_secs(self.timeout), deadline: None },
             login: self
                 .user
                 .as_deref()
                 .map(|user| interview::login(process, user, "the History Server", false))
                 .transpose()?,
         };
-        let named = site.named(&self.logs)?;
+        let named = sources.named(&self.logs)?;
         if self.all {
-            self.rank(&site, named, page_file)
+            self.rank(&sources, named, page_file)
         } else {
-            self.advise(process, &inputs, newest::of(&site, named)?, page_file)
+            self.advise(process, &inputs, newest::find(&sources, named)?, page_file)
         }
     }
 
@@ -129,7 +129,7 @@ impl Tune {
         saving.and(written).map(|()| exit::SUCCESS)
     }
 
-    fn rank(&self, site: &Site, named: Vec<Named>, page_file: Option<PageFile>) -> Result<u8> {
+    fn rank(&self, sources: &LogSources, named: Vec<Named>, page_file: Option<PageFile>) -> Result<u8> {
         let mut survey = Survey::default();
         let mut progress = Progress::on_terminal();
         let mut read = |dir: &dyn LogDir, logs: Vec<Listed>| {
@@ -141,12 +141,12 @@ impl Tune {
             parallel::read_all(dir, &logs, &mut progress, SurveyedRun::new, |run| survey.add(run))
         };
         if named.is_empty() {
-            newest::first_that_serves(site, |dir| read(dir, dir.list(None)?))?;
+            newest::first_that_serves(sources, |dir| read(dir, dir.list(None)?))?;
         }
         for named in named {
             match named {
                 Named::Files(dir) | Named::Dir(dir) => read(&*dir, dir.list(None)?)?,
-                Named::Application(id) => newest::first_that_serves(site, |dir| read(dir, dir.logs_of(&id)?))?,
+                Named::Application(id) => newest::first_that_serves(sources, |dir| read(dir, dir.logs_of(&id)?))?,
             }
         }
         drop(progress);
@@ -158,11 +158,11 @@ impl Tune {
             }
             None => Vec::new(),
         };
-        terminal::tell(&output::text::warnings(site.process, &warnings));
+        terminal::tell(&output::text::warnings(sources.process, &warnings));
         terminal::print(if self.json {
             output::json::of_survey(&survey, &jobs)
         } else {
-            output::ranking::text(site.process, &survey, &jobs)
+            output::ranking::text(sources.process, &survey, &jobs)
         })?;
         if let Some(file) = page_file {
             file.write(&html::survey::page(&survey, &jobs, &warnings))?;

@@ -6,8 +6,8 @@ use std::io::{self, BufReader, Read};
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::gauge::Gauge;
 use super::names::{self, Part};
+use super::read_guard::ReadGuard;
 use super::reader::{Reader, Wanted};
 use super::run::Run;
 use super::{codecs, zip};
@@ -37,9 +37,9 @@ impl<'a> Collector<'a> {
 
     /// Fails where the source does, or where an archive is at fault. A log's own fault goes to `each`.
     pub fn file(&mut self, name: &str, source: impl Read) -> Result<()> {
-        let gauge = Gauge::default();
-        let outcome = self.unpack(name, &mut gauge.source(source), &gauge, 0);
-        gauge.failure().map_or(outcome, |failure| Err(anyhow!(failure))).map_err(|error| anyhow!("{name}: {error}"))
+        let guard = ReadGuard::default();
+        let outcome = self.unpack(name, &mut guard.source(source), &guard, 0);
+        guard.failure().map_or(outcome, |failure| Err(anyhow!(failure))).map_err(|error| anyhow!("{name}: {error}"))
     }
 
     /// Whether the parts that are still to come can be skipped.
@@ -53,11 +53,11 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn unpack(&mut self, name: &str, source: &mut dyn Read, gauge: &Gauge, depth: u32) -> Result<()> {
-        let (start, unpacked) = codecs::peek(gauge.unpacker(codecs::unpack(source)?), TAR_HEADER);
+    fn unpack(&mut self, name: &str, source: &mut dyn Read, guard: &ReadGuard, depth: u32) -> Result<()> {
+        let (start, unpacked) = codecs::peek(guard.unpacker(codecs::unpack(source)?), TAR_HEADER);
         let is_zip = start.starts_with(&zip::MAGIC);
         if !is_zip && !start.get(TAR_MAGIC_AT..).is_some_and(|magic| magic.starts_with(b"ustar")) {
-            self.log(name, unpacked, gauge);
+            self.log(name, unpacked, guard);
             return Ok(());
         }
         ensure!(depth < limits::ARCHIVE_DEPTH, "it holds archives within archives. Unpack it first.");
@@ -70,10 +70,10 @@ impl<'a> Collector<'a> {
                 limits::ARCHIVE_ENTRIES
             );
             if !inner.ends_with('/') && !names::is_stray(inner) {
-                self.unpack(&format!("{name}/{}", inner.trim_start_matches("./")), contents, gauge, depth + 1)?;
+                self.unpack(&format!("{name}/{}", inner.trim_start_matches("./")), contents, guard, depth + 1)?;
             }
             // What the reader left is still unpacked, so it counts too.
-            Ok(io::copy(&mut gauge.unpacker(contents), &mut io::sink()).map(drop)?)
+            Ok(io::copy(&mut guard.unpacker(contents), &mut io::sink()).map(drop)?)
         };
         let outcome = if is_zip {
             zip::entries(BufReader::with_capacity(1 << 16, unpacked), entry)
@@ -89,7 +89,7 @@ impl<'a> Collector<'a> {
         }
     }
 
-    fn log(&mut self, name: &str, text: impl Read, gauge: &Gauge) {
+    fn log(&mut self, name: &str, text: impl Read, guard: &ReadGuard) {
         self.logs += 1;
         let (name, part) = names::part(name).map_or((name.to_owned(), None), |(log, part)| (log, Some(part)));
         let fresh = || OpenLog { reader: Ok(Reader::new(self.wanted)), parts: Vec::new() };
@@ -99,7 +99,7 @@ impl<'a> Collector<'a> {
             log.reader = log.reader.and_then(|mut reader| reader.part(text).map(|()| reader));
         }
         match part {
-            _ if gauge.failure().is_some() => {}
+            _ if guard.failure().is_some() => {}
             Some(_) => drop(self.open.insert(name, log)),
             None => self.close(name, log),
         }

@@ -116,7 +116,7 @@ impl<'a> Reader<'a> {
 
     fn line(&mut self, line: &[u8]) -> Result<()> {
         self.check_length(line)?;
-        if self.lines == 0 && matches!(Encoding::of(line), Encoding::Utf16 { .. }) {
+        if self.lines == 0 && matches!(Encoding::detect(line), Encoding::Utf16 { .. }) {
             bail!(
                 "it is UTF-16, and Spark writes its event logs in UTF-8. Copy the log again as it is, without redirecting it through PowerShell."
             );

@@ -74,7 +74,7 @@ impl Recorder {
                 self.removals.extend(surest.map(|loss| (index, loss)));
             }
             Event::StageSubmitted(stage) => self.submitted(stage),
-            Event::StagePeaks(peaks) if peaks.executor != DRIVER || self.run.settings.runs_elsewhere() => {
+            Event::StagePeaks(peaks) if peaks.executor != DRIVER || self.run.settings.is_local_or_connect() => {
                 let (executor, stage) = (self.executor(&peaks.executor).0, self.stage(peaks.stage, peaks.attempt));
                 self.peaks(executor, stage, &peaks.peaks, self.run.stages[stage as usize].last_finish);
             }
@@ -119,7 +119,7 @@ impl Recorder {
         }
         if let Some(&driver) = executors.get(DRIVER)
             && run.has_settings
-            && !run.settings.runs_elsewhere()
+            && !run.settings.is_local_or_connect()
         {
             run.executors[driver as usize].added = None;
         }

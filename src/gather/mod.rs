@@ -95,7 +95,7 @@ pub fn choose_profile(process: &Process, named: Option<&OsStr>, settings: &Setti
     let managers = LazyCell::new(|| hadoop_folder::managers_of_launch(process));
     let selector = Selector {
         named,
-        master: if settings.runs_elsewhere() { None } else { settings.text(keys::MASTER) },
+        master: if settings.is_local_or_connect() { None } else { settings.text(keys::MASTER) },
         manager: job::manager(settings).unwrap_or(None),
         hadoop_conf_dir: process.hadoop_conf_dir(),
         has_same_manager: &|profile| hadoop_folder::compare(process, &managers, profile),
@@ -151,7 +151,7 @@ impl Spark {
         profile: Choice,
     ) -> Gathered {
         let Self { program, installation, settings } = self;
-        let application = Application::of(arguments, &settings);
+        let application = Application::from_arguments(arguments, &settings);
         let mut inputs = Inputs {
             options: options.clone(),
             application,

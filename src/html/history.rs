@@ -102,7 +102,7 @@ fn total(jobs: &[JobReport], most_bytes: usize) -> Markup {
 }
 
 fn in_full(job: &JobReport, table_id: &str, now: i64) -> Markup {
-    let events = events::of(&job.runs);
+    let events = events::in_runs(&job.runs);
     html! {
         (figures(&totals(std::slice::from_ref(job))))
         div.card.(Colour::Green) {

@@ -15,14 +15,14 @@ use super::search::{Search, lock};
 use super::store::{Records, Stored};
 use crate::gather::{self, Gathered, Invocation};
 use crate::job::JobIdentity;
-use crate::log_dirs::site::Site;
+use crate::log_dirs::sources::LogSources;
 use crate::process::Process;
 use crate::profile::Profile;
 use crate::profile::store::Store;
 use crate::size_options::SizeOptions;
 use crate::spark::settings::{Settings, Source};
 use crate::spark::{self, keys};
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 use crate::text::{did_you_mean, excerpt};
 
 pub const LOCK_WAIT: Duration = Duration::from_secs(10);
@@ -130,28 +130,28 @@ impl<'a> Catalogue<'a> {
         self.jobs.into_iter().map(report).collect()
     }
 
-    /// Reads the runs that have ended since each job's last launch, for as long as `patience` allows.
-    pub fn catch_up(&mut self, patience: Patience) -> Result<()> {
+    /// Reads the runs that have ended since each job's last launch, for as long as `timeout` allows.
+    pub fn catch_up(&mut self, timeout: Timeout) -> Result<()> {
         let Gathered { spark_home, .. } =
             gather::from_files(self.process, &Invocation::parse(self.process, spark::SUBMIT, &[])?);
         for (records, record) in self.jobs.iter_mut().filter(|(_, record)| !record.unread.is_empty()) {
-            if patience.next_wait().is_zero() {
+            if timeout.next_wait().is_zero() {
                 self.warnings.push("Some jobs' last runs are not read yet. Name a job to read all of its.".into());
                 break;
             }
             let mut settings = Settings::default();
             record.log_dir.iter().for_each(|dir| settings.set(keys::EVENT_LOG_DIR, dir, Source::SiteDefault));
             let profile = self.profiles.iter().find(|profile| profile.name == record.job.profile);
-            let site = Site {
+            let sources = LogSources {
                 process: self.process,
                 settings: &settings,
                 profile,
                 spark_home: spark_home.as_deref(),
-                patience,
+                timeout,
                 login: None,
             };
             let found = Mutex::new(Found::default());
-            let mut search = Search::new(&site, record.job.user.iter().cloned().collect());
+            let mut search = Search::new(&sources, record.job.user.iter().cloned().collect());
             search.is_thorough = true;
             search.run(record, &found);
             let (found, now) = (lock(&found), super::now());

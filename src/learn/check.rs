@@ -13,11 +13,11 @@ use crate::event_log::names;
 use crate::event_log::progress::Progress;
 use crate::gather::Gathered;
 use crate::log_dirs::identity::Identity;
-use crate::log_dirs::site::Site;
+use crate::log_dirs::sources::LogSources;
 use crate::log_dirs::{Listed, LogDir, Reading, newest};
 use crate::process::Process;
 use crate::spark::keys;
-use crate::systems::patience::{Patience, within};
+use crate::systems::timeout::{Timeout, within};
 use crate::text::{counted, excerpt};
 
 const IDLE_JOBS_SHOWN: usize = 3;
@@ -34,19 +34,19 @@ pub struct Readiness {
 pub fn readiness(process: &Process, Gathered { inputs, spark_home, .. }: &Gathered) -> Option<Readiness> {
     let profile = inputs.profile().filter(|_| inputs.learns())?;
     let limit = profile.learn_timeout();
-    let patience = Patience { silence: limit, deadline: Some(Instant::now() + limit) };
-    let site = Site {
+    let timeout = Timeout { silence: limit, deadline: Some(Instant::now() + limit) };
+    let sources = LogSources {
         process,
         settings: &inputs.settings,
         profile: Some(profile),
         spark_home: spark_home.as_deref(),
-        patience,
+        timeout,
         login: None,
     };
     let user = Identity::new(process, profile.spark_user.clone());
     let logs = || {
         ensure!(inputs.settings.is_on(keys::EVENT_LOG), LOGS_ARE_OFF);
-        newest::first_that_serves(&site, |dir| readable(dir, &user))
+        newest::first_that_serves(&sources, |dir| readable(dir, &user))
     };
     let records = |records: Records| {
         let (deadline, dir) = (Instant::now() + limit, records.dir.display().to_string());

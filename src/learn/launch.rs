@@ -12,13 +12,13 @@ use super::search::{Search, lock};
 use super::store::{Records, Stored};
 use super::{format_1, notes};
 use crate::gather::{Gathered, Invocation};
-use crate::log_dirs::site::Site;
+use crate::log_dirs::sources::LogSources;
 use crate::note::{Code, Note};
 use crate::plan::Inputs;
 use crate::process::Process;
 use crate::resize::Launch;
 use crate::spark::{keys, options};
-use crate::systems::patience::{Patience, within};
+use crate::systems::timeout::{Timeout, within};
 
 pub const LOGS_ARE_OFF: &str =
     "event logs are off. Set spark.eventLog.enabled to true, and spark.eventLog.dir, in spark-defaults.conf";
@@ -66,17 +66,17 @@ pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -
     let job = JobKey::from_launch(process, &invocation.arguments, &profile.name, identity);
     let (limit, settings) = (profile.learn_timeout(), &inputs.settings);
     let (end, reserve) = (Instant::now() + limit, RESERVE.min(limit / 10));
-    let patience = Patience { silence: limit, deadline: Some(end - 2 * reserve) };
-    let site = Site {
+    let timeout = Timeout { silence: limit, deadline: Some(end - 2 * reserve) };
+    let sources = LogSources {
         process,
         settings,
         profile: Some(profile),
         spark_home: gathered.spark_home.as_deref(),
-        patience,
+        timeout,
         login: None,
     };
     let principals = keys::PRINCIPALS.iter().filter_map(|key| settings.text(key)).map(str::to_owned);
-    let search = Search::new(&site, job.user.clone().into_iter().chain(principals).collect());
+    let search = Search::new(&sources, job.user.clone().into_iter().chain(principals).collect());
     let old_id = format_1::id_of_launch(&job, &invocation.arguments, settings, std::env::current_dir().ok().as_deref());
     let records = Records::for_profile(process, Some(profile)).map_err(|cause| not_learning(&cause))?;
 
@@ -109,7 +109,7 @@ pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -
     Ok(Some(EarlierRuns {
         marker: (has_logs && !inputs.options.is_dry()).then(|| record.job.new_marker()),
         notes: note.into_iter().chain(of_search).collect(),
-        log_dir: site.event_log_uri(),
+        log_dir: sources.event_log_uri(),
         time_left: end.saturating_duration_since(Instant::now()).max(reserve),
         has_logs,
         records,

@@ -18,13 +18,13 @@ use crate::event_log::run::Run;
 use crate::gather::cluster;
 use crate::job;
 use crate::log_dirs::identity::Identity;
-use crate::log_dirs::site::Site;
+use crate::log_dirs::sources::LogSources;
 use crate::log_dirs::{Listed, LogDir, Reading};
 use crate::resize::{DAY, Launch};
 use crate::sizing::Manager;
 use crate::spark::keys;
 use crate::systems::http::Server;
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 use crate::tune::diagnosis::Diagnosis;
 use crate::tune::summary::summarise;
 
@@ -47,7 +47,7 @@ pub struct Search {
     user: Identity,
     /// They know how a driver ended that left no word in its log.
     resource_managers: Vec<Server>,
-    patience: Patience,
+    timeout: Timeout,
     /// It also reads the logs that launches have given up on.
     pub is_thorough: bool,
 }
@@ -69,18 +69,18 @@ struct Candidates {
 
 impl Search {
     /// `other_names` are the user's, as far as the launch tells.
-    pub fn new(site: &Site, other_names: Vec<String>) -> Self {
-        let of_profile = site.profile.and_then(|profile| profile.spark_user.clone());
-        let local_dir = site.local_event_log_dir().ok().filter(|_| site.history_server().is_none());
-        let names_a_manager = site.profile.filter(|profile| !profile.yarn.resource_managers.is_empty());
+    pub fn new(sources: &LogSources, other_names: Vec<String>) -> Self {
+        let of_profile = sources.profile.and_then(|profile| profile.spark_user.clone());
+        let local_dir = sources.local_event_log_dir().ok().filter(|_| sources.history_server().is_none());
+        let names_a_manager = sources.profile.filter(|profile| !profile.yarn.resource_managers.is_empty());
         Self {
-            dirs: site.log_dirs(),
+            dirs: sources.log_dirs(),
             local_dir,
-            user: Identity::new(site.process, other_names.into_iter().chain(of_profile)),
+            user: Identity::new(sources.process, other_names.into_iter().chain(of_profile)),
             resource_managers: names_a_manager
-                .and_then(|profile| cluster::servers(site.process, profile, Manager::Yarn).ok())
+                .and_then(|profile| cluster::servers(sources.process, profile, Manager::Yarn).ok())
                 .unwrap_or_default(),
-            patience: site.patience,
+            timeout: sources.timeout,
             is_thorough: false,
         }
     }
@@ -118,7 +118,7 @@ impl Search {
     fn driver_end(&self, run: &Run) -> Option<DriverEnd> {
         let id =
             run.id.as_deref().filter(|_| run.settings.is_in_cluster_mode() && !self.resource_managers.is_empty())?;
-        DriverEnd::ask_yarn(&self.resource_managers, id, Instant::now() + self.patience.next_wait().min(MANAGER_WAIT))
+        DriverEnd::ask_yarn(&self.resource_managers, id, Instant::now() + self.timeout.next_wait().min(MANAGER_WAIT))
             .ok()
     }
 }
@@ -161,7 +161,7 @@ impl Look<'_> {
                 Err(_) if log.is_in_progress && log.bytes == 0 => is_complete = false,
                 Err(error) => fault = Some(error),
             }
-            if !self.search.patience.next_wait().is_zero() {
+            if !self.search.timeout.next_wait().is_zero() {
                 lock(self.found).being_read = None;
             }
             if self.has_all() && !self.has_more_attempts(logs, log) {

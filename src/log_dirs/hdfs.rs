@@ -15,7 +15,7 @@ use crate::event_log::Collector;
 use crate::event_log::progress::Progress;
 use crate::systems::hadoop::hdfs::{Connection, Failure};
 use crate::systems::hadoop::name_service::NameService;
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 
 /// Hadoop's client takes this long to start, so a shorter limit is not shared with it.
 const CLIENT_START: Duration = Duration::from_secs(2);
@@ -26,7 +26,7 @@ pub struct HdfsFolder {
     /// The same folder through Hadoop's client, or why there is none.
     fallback: Result<HadoopFolder>,
     /// For our own reading.
-    patience: Patience,
+    timeout: Timeout,
     user: Identity,
     connection: OnceLock<Result<Connection, Failure>>,
     /// Set after one wait in vain, so that there is no second.
@@ -38,14 +38,14 @@ impl HdfsFolder {
         uri: &str,
         name_service: NameService,
         fallback: Result<HadoopFolder>,
-        patience: Patience,
+        timeout: Timeout,
         user: Identity,
     ) -> Self {
-        let own_share = (patience.silence / 4).max(CLIENT_START).min(patience.silence);
+        let own_share = (timeout.silence / 4).max(CLIENT_START).min(timeout.silence);
         Self {
             uri: uri.to_owned(),
             name_service,
-            patience: if fallback.is_ok() { Patience { silence: own_share, ..patience } } else { patience },
+            timeout: if fallback.is_ok() { Timeout { silence: own_share, ..timeout } } else { timeout },
             fallback,
             user,
             connection: OnceLock::new(),
@@ -57,7 +57,7 @@ impl HdfsFolder {
         if self.has_fallen_silent.get().is_some() {
             return Err(Failure::Silent);
         }
-        let connection = self.connection.get_or_init(|| Connection::open(&self.name_service, self.patience));
+        let connection = self.connection.get_or_init(|| Connection::open(&self.name_service, self.timeout));
         let outcome = connection.as_ref().map_err(Failure::clone).and_then(work);
         if matches!(outcome, Err(Failure::Silent)) {
             let _ = self.has_fallen_silent.set(());
@@ -69,13 +69,13 @@ impl HdfsFolder {
     fn fallback_after(&self, failure: Failure) -> Result<HadoopFolder, String> {
         let (cause, waited) = match failure {
             Failure::Refused(answer) => return Err(format!("{answer}.")),
-            Failure::Silent => (self.patience.why_given_up(), self.patience.silence),
+            Failure::Silent => (self.timeout.why_given_up(), self.timeout.silence),
             Failure::Unable(cause) => (cause, Duration::ZERO),
         };
         let mut client =
             self.fallback.as_ref().map_err(|no_client| format!("{cause}. Also, {no_client}"))?.client.clone();
-        client.patience.silence = client.patience.silence.saturating_sub(waited);
-        match client.patience.next_wait().is_zero() {
+        client.timeout.silence = client.timeout.silence.saturating_sub(waited);
+        match client.timeout.next_wait().is_zero() {
             true => Err(format!("{cause}.")),
             false => Ok(HadoopFolder { client, uri: self.uri.clone() }),
         }

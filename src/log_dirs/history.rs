@@ -5,14 +5,14 @@ use anyhow::Result;
 use super::{Listed, LogDir, Reading};
 use crate::systems::history_server;
 use crate::systems::http::{Fault, Server};
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 
 /// The server packs each log as it sends it, and has other users.
 const MOST_DOWNLOADS: usize = 4;
 
 pub struct History {
     pub server: Server,
-    pub patience: Patience,
+    pub timeout: Timeout,
     /// The application, and perhaps the attempt, that the address named.
     pub only: Option<Listed>,
 }
@@ -54,7 +54,7 @@ impl LogDir for History {
 
     fn read(&self, logs: &[Listed], reading: &mut Reading) -> Result<()> {
         for (index, log) in logs.iter().enumerate() {
-            let zip = match history_server::download(&self.server, &log.paths[0].to_string_lossy(), self.patience) {
+            let zip = match history_server::download(&self.server, &log.paths[0].to_string_lossy(), self.timeout) {
                 Err(error) if matches!(error.downcast_ref(), Some(Fault::Unreachable(_))) => return Err(error),
                 zip => zip,
             };

@@ -11,7 +11,7 @@ mod local;
 pub mod newest;
 mod object_store;
 pub mod parallel;
-pub mod site;
+pub mod sources;
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;

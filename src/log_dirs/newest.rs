@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use anyhow::{Context, Result, anyhow, bail};
 
 use super::identity::Identity;
-use super::site::{Named, Site};
+use super::sources::{LogSources, Named};
 use super::{Listed, LogDir, Reading};
 use crate::event_log::names;
 use crate::event_log::progress::Progress;
@@ -28,18 +28,18 @@ pub struct Runs {
     pub earlier: Vec<Run>,
 }
 
-pub fn of(site: &Site, named: Vec<Named>) -> Result<Runs> {
+pub fn find(sources: &LogSources, named: Vec<Named>) -> Result<Runs> {
     let mut search =
         Search { newest: None, earlier: Vec::new(), given: 0, notices: Vec::new(), progress: Progress::on_terminal() };
     if named.is_empty() {
-        let user = Identity::new(site.process, site.profile.and_then(|profile| profile.spark_user.clone()));
-        first_that_serves(site, |dir| search.newest_in(dir, Some(&user)))?;
+        let user = Identity::new(sources.process, sources.profile.and_then(|profile| profile.spark_user.clone()));
+        first_that_serves(sources, |dir| search.newest_in(dir, Some(&user)))?;
     }
     for named in named {
         match named {
             Named::Files(files) => search.read(&*files, &files.list(None)?)?,
             Named::Dir(dir) => search.newest_in(&*dir, None)?,
-            Named::Application(id) => first_that_serves(site, |dir| match dir.logs_of(&id)?.as_slice() {
+            Named::Application(id) => first_that_serves(sources, |dir| match dir.logs_of(&id)?.as_slice() {
                 [] => bail!("{} holds no log of {id}. Check the id, or name the log itself.", dir.name()),
                 logs => search.read(dir, logs),
             })?,
@@ -48,15 +48,15 @@ pub fn of(site: &Site, named: Vec<Named>) -> Result<Runs> {
     search.finish()
 }
 
-pub fn first_that_serves<T>(site: &Site, mut attempt: impl FnMut(&dyn LogDir) -> Result<T>) -> Result<T> {
+pub fn first_that_serves<T>(sources: &LogSources, mut attempt: impl FnMut(&dyn LogDir) -> Result<T>) -> Result<T> {
     let mut failures = Vec::new();
-    for dir in site.log_dirs() {
+    for dir in sources.log_dirs() {
         match dir.and_then(|dir| attempt(&*dir)) {
             Ok(found) => return Ok(found),
             Err(error) => failures.push(format!("{}.", format!("{error:#}").trim_end_matches('.'))),
         }
     }
-    let hint = if site.history_server().is_none() {
+    let hint = if sources.history_server().is_none() {
         " Logs are looked for in spark.eventLog.dir, and at the profile's history_server."
     } else {
         ""

@@ -38,7 +38,7 @@ impl StoreFolder {
                 if error.downcast_ref().is_some_and(|error: &io::Error| error.kind() == io::ErrorKind::TimedOut) =>
             {
                 self.times.save(&Times::new());
-                return if client.patience.deadline.is_some() { Err(error) } else { Ok(None) };
+                return if client.timeout.deadline.is_some() { Err(error) } else { Ok(None) };
             }
             listing => listing?,
         };

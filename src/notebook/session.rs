@@ -27,8 +27,8 @@ impl Session {
         let options = SizeOptions::read(&arguments.ours, process)?;
         let typed = parse(typed);
         // An option left open at the end would swallow `pyspark-shell`.
-        if let Some(doubt) = typed.doubt {
-            bail!("{}", doubt.message);
+        if let Some(note) = typed.unclear {
+            bail!("{}", note.message);
         }
         let invocation = Invocation { program: spark::SUBMIT, arguments, options };
         let inputs = gather::for_launch(process, &invocation)?.inputs;

@@ -102,14 +102,14 @@ pub struct Application {
     /// An option that only Spark 4 knows.
     pub spark_4_option: Option<&'static str>,
     /// Why we cannot be sure what Spark will make of the words.
-    pub doubt: Option<Note>,
+    pub unclear: Option<Note>,
     pub misplaced_option: Option<Note>,
 }
 
 impl Inputs {
     /// Such a command goes to Spark in silence, whatever state the profile is in.
     pub fn passes_through(&self) -> bool {
-        self.options.off || self.application.launches_no_job || self.settings.runs_elsewhere()
+        self.options.off || self.application.launches_no_job || self.settings.is_local_or_connect()
     }
 
     /// The profile that the job is sized for.
@@ -169,11 +169,11 @@ impl Learnt {
 }
 
 impl Application {
-    pub fn of(arguments: &Arguments, settings: &Settings) -> Self {
+    pub fn from_arguments(arguments: &Arguments, settings: &Settings) -> Self {
         let mut options = arguments.given.iter().map(|(option, _)| option);
         Self {
             launches_no_job: arguments.launches_no_job(),
-            language: Language::of(arguments),
+            language: Language::from_arguments(arguments),
             names: job_names(
                 if settings.is_users(keys::NAME) { settings.text(keys::NAME) } else { None },
                 arguments.last(Role::Class).and_then(|class| class.to_str()),
@@ -182,7 +182,7 @@ impl Application {
             job: None,
             identities: Vec::new(),
             spark_4_option: options.find(|option| option.needs_spark_4).map(|option| option.name),
-            doubt: arguments.doubt.clone(),
+            unclear: arguments.unclear.clone(),
             misplaced_option: mistakes::misplaced_option(arguments.after_application(), settings),
         }
     }

@@ -24,7 +24,7 @@ pub struct LeftAlone {
 
 impl LeftAlone {
     /// Fails where nothing at all can be sized.
-    pub fn of(settings: &Settings, job: &Job, profile: &Profile, manager: Manager) -> Result<Self, Note> {
+    pub fn find(settings: &Settings, job: &Job, profile: &Profile, manager: Manager) -> Result<Self, Note> {
         let mut left = Self::default();
         let mut unread: Vec<_> =
             settings.unread_in_script.iter().filter(|unread| applies(unread.key, manager)).collect();

@@ -1,7 +1,6 @@
 //! From what was gathered to a plan: what to add to a command, and what to say. No I/O happens here.
 
 mod advice;
-mod bare_launch;
 mod capacity;
 mod comparison;
 mod destination;
@@ -12,6 +11,7 @@ mod other_pins;
 mod ranking;
 mod resolved;
 mod sized_job;
+mod spark_alone;
 mod warnings;
 
 pub use capacity::Capacity;
@@ -54,7 +54,7 @@ impl Plan {
         match &inputs.profile {
             _ if inputs.passes_through() => {}
             Choice::None(hint) => {
-                plan.notes.push(inputs.application.doubt.clone().unwrap_or(Code::NO_PROFILE.say(hint)))
+                plan.notes.push(inputs.application.unclear.clone().unwrap_or(Code::NO_PROFILE.say(hint)))
             }
             Choice::Chosen { profile, .. } => {
                 plan.notes
@@ -87,7 +87,7 @@ impl Plan {
     fn size(&mut self, inputs: &Inputs, profile: &Profile) -> Result<(), Note> {
         let settings = &inputs.settings;
         let (manager, mut job) = self.read_job(inputs, profile)?;
-        let destination = &Destination::of(profile, manager, settings, &inputs.submitter);
+        let destination = &Destination::for_job(profile, manager, settings, &inputs.submitter);
         destination.complete(&mut job);
         if let Some(warning) = warnings::of_settings(&job, settings) {
             return Err(warning);
@@ -127,8 +127,8 @@ impl Plan {
     /// The job as Spark will read it, if we can be sure of that.
     fn read_job(&mut self, inputs: &Inputs, profile: &Profile) -> Result<(Manager, Job), Note> {
         let Inputs { application, settings, .. } = inputs;
-        if let Some(doubt) = application.doubt.as_ref().or(settings.doubt.as_ref()) {
-            return Err(doubt.clone());
+        if let Some(note) = application.unclear.as_ref().or(settings.unclear.as_ref()) {
+            return Err(note.clone());
         }
         let manager = inputs.manager(profile)?;
         let values = Values { settings, version: inputs.spark_version };

@@ -6,7 +6,7 @@ use super::origin::Origin;
 use super::other_pins::{OTHER_PINS, PinnedValue};
 use crate::note::{Code, Note};
 use crate::profile::Pins;
-use crate::sizing::{BareLaunch, Count, Manager, Workload};
+use crate::sizing::{Count, Manager, SparkAlone, Workload};
 use crate::spark::job::Job;
 use crate::spark::keys;
 use crate::spark::settings::Settings;
@@ -16,7 +16,7 @@ pub struct Ranking<'a> {
     pub settings: &'a Settings,
     pub job: &'a Job,
     pub manager: Manager,
-    pub bare: BareLaunch,
+    pub bare: SparkAlone,
     pub left_alone: &'a LeftAlone,
     /// The highest rank first.
     pub pins: &'a [(Origin, Pins)],

@@ -1,12 +1,12 @@
 //! Merges the user's values, the job's pins and the profile into one request for `sizing`.
 
-use super::bare_launch;
 use super::capacity::{Capacity, TargetCluster};
 use super::inputs::Inputs;
 use super::left_alone::{self, LeftAlone};
 use super::origin::Origin;
 use super::other_pins::{self, PinnedValue};
 use super::ranking::Ranking;
+use super::spark_alone;
 use super::warnings;
 use crate::note::Note;
 use crate::profile::DEFAULT_APPS;
@@ -43,10 +43,10 @@ impl ResolvedJob {
     pub fn new(inputs: &Inputs, target: TargetCluster, job: Job) -> Result<Self, Note> {
         let Inputs { options, settings, .. } = inputs;
         let (profile, manager) = (target.profile, target.manager);
-        let left_alone = LeftAlone::of(settings, &job, profile, manager)?;
+        let left_alone = LeftAlone::find(settings, &job, profile, manager)?;
         let Capacity { cluster, queue, queue_name, am_limit, shared_am_limit, most_pods, least_container, mut notes } =
             target.capacity(settings, &job);
-        let bare = bare_launch::from_settings(&job, settings, manager, &cluster);
+        let bare = spark_alone::from_settings(&job, settings, manager, &cluster);
         let job_table = inputs.job_table();
         let of_job = job_table.map(|table| table.pins).unwrap_or_default();
         let mut pins = [(Origin::Job, of_job), (Origin::Learnt, inputs.learnt.pins), (Origin::Profile, profile.pins)];

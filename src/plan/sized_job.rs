@@ -15,7 +15,7 @@ pub struct SizedJob {
     pub cores: Value<u64>,
     pub heap: Value<Mebibytes>,
     /// False where `spark-env.sh` computes the site's sizes.
-    pub is_bare_launch_known: bool,
+    pub is_spark_alone_known: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,8 +78,8 @@ impl SizedJob {
             Value::new(allocation.executor.cores, resolved.cores_origin, job.cores.filter(|_| is_sites(keys::CORES)));
         let heap =
             Value::new(allocation.executor.heap, resolved.heap_origin, job.heap.filter(|_| is_sites(keys::HEAP)));
-        let is_bare_launch_known = [keys::HEAP, keys::CORES].iter().all(|key| settings.unread_variable(key).is_none());
-        Self { resolved, allocation, count_form, count, cores, heap, is_bare_launch_known }
+        let is_spark_alone_known = [keys::HEAP, keys::CORES].iter().all(|key| settings.unread_variable(key).is_none());
+        Self { resolved, allocation, count_form, count, cores, heap, is_spark_alone_known }
     }
 
     pub fn overhead(&self) -> Mebibytes {

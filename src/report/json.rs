@@ -53,8 +53,8 @@ fn sizes(sized: &SizedJob) -> Json {
         "task_slots": sized.known_count().map(|count| count.saturating_mul(sized.slots_each())),
         "heap_per_task_mb": sized.memory_per_task().heap,
         "per_task": per_task(sized.memory_per_task()),
-        "bare_per_task": sized.is_bare_launch_known.then(|| per_task(request.bare.memory_per_task())),
-        "bare": sized.is_bare_launch_known.then(|| json!({
+        "bare_per_task": sized.is_spark_alone_known.then(|| per_task(request.bare.memory_per_task())),
+        "bare": sized.is_spark_alone_known.then(|| json!({
             "executors": request.bare.executors,
             "cores": request.bare.executor.cores,
             "heap_mb": request.bare.executor.heap,

@@ -55,12 +55,12 @@ fn comparison_rows(page: &mut Page, sized: &SizedJob) {
     let figures = |executors, slots, heap: Mebibytes| {
         format!("executors {:<7} task slots {:<7} heap per task {}", count(executors), count(slots), heap.rounded())
     };
-    if sized.is_bare_launch_known {
+    if sized.is_spark_alone_known {
         page.row("Spark alone", &figures(bare.executors, bare.task_slots(), bare.memory_per_task().heap));
     }
     let slots = sized.known_count().map(|count| count.saturating_mul(sized.slots_each()));
     page.row("this launch", &figures(sized.known_count(), slots, sized.memory_per_task().heap));
-    if let Some(text) = beside_heap(sized).filter(|_| sized.is_bare_launch_known) {
+    if let Some(text) = beside_heap(sized).filter(|_| sized.is_spark_alone_known) {
         page.row("each task", &text);
     }
 }

@@ -48,7 +48,7 @@ pub fn summary(process: &Process, inputs: &Inputs, plan: &Plan, detail: Detail) 
             page.line(Page::STRONG, &format!("sparksize: {}", headline(sized)), &basis, 2);
             if detail == Detail::Reasoning {
                 reasoning::rows(&mut page, inputs, sized);
-            } else if sized.is_bare_launch_known && !plan.additions.is_empty() && inputs.learnt.adopted.is_empty() {
+            } else if sized.is_spark_alone_known && !plan.additions.is_empty() && inputs.learnt.adopted.is_empty() {
                 page.row("Spark alone", &format!("{}; see --size-explain", under_spark_alone(sized)));
             }
         }

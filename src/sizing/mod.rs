@@ -4,7 +4,6 @@
 //! the scheduler is sure to grant. `balanced` starts from their answer. docs/sizing.md explains the rules.
 
 mod balanced;
-mod bare_launch;
 mod cluster;
 mod container;
 mod count;
@@ -14,10 +13,10 @@ mod memory_parts;
 mod obstacle;
 mod packing;
 mod request;
+mod spark_alone;
 #[cfg(test)]
 mod tests;
 
-pub use bare_launch::BareLaunch;
 pub use cluster::{Cluster, Manager, NodeGroup, Resources};
 pub use container::{ContainerRule, ExecutorSize, Overhead, SMALLEST_HEAP};
 pub use count::{Binding, Limits};
@@ -25,6 +24,7 @@ pub use executor::{LARGEST_HEAP, MANY_EXECUTORS};
 pub use memory_parts::MemoryParts;
 pub use obstacle::{Barrier, Obstacle};
 pub use request::{Count, Driver, Policy, Request, Workload};
+pub use spark_alone::SparkAlone;
 
 use crate::units::Mebibytes;
 

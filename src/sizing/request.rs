@@ -4,7 +4,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 
 use super::packing::Packing;
-use super::{BareLaunch, Cluster, ContainerRule, ExecutorSize, Manager, Overhead, Resources, SMALLEST_HEAP};
+use super::{Cluster, ContainerRule, ExecutorSize, Manager, Overhead, Resources, SMALLEST_HEAP, SparkAlone};
 use crate::units::Mebibytes;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize)]
@@ -72,7 +72,7 @@ pub struct Request {
     pub apps: u64,
     /// Nobody has stated `apps`, so it must take nothing away.
     pub apps_are_guessed: bool,
-    pub bare: BareLaunch,
+    pub bare: SparkAlone,
     pub rule: ContainerRule,
     /// The share of the heap to which a growing overhead may rise. None where it is not ours to change.
     pub overhead_factor: Option<f64>,

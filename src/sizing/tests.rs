@@ -56,7 +56,7 @@ fn request(seed: u64) -> Request {
         manager: Manager::Yarn,
         autoscales: false,
         apps_are_guessed: false,
-        bare: BareLaunch {
+        bare: SparkAlone {
             executors,
             is_dynamic: false,
             executor,

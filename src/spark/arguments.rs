@@ -50,7 +50,7 @@ pub struct Arguments {
     /// Where in `words` the application's own arguments begin.
     pub application_arguments: usize,
     /// Why we cannot be sure what Spark will make of these words.
-    pub doubt: Option<Note>,
+    pub unclear: Option<Note>,
 }
 
 impl Arguments {
@@ -74,7 +74,7 @@ impl Arguments {
             places: Vec::new(),
             application: application.map(OsString::from),
             application_arguments: 0,
-            doubt: None,
+            unclear: None,
         };
         Scanner { rest: words.iter(), grammar, arguments }.scan(our_option)
     }
@@ -159,7 +159,7 @@ impl<'a> Scanner<'a> {
                 self.option(option, attached);
             } else if self.grammar == Grammar::Mixed {
                 if !is_shell_value {
-                    self.doubt(mistakes::slip(word, self.arguments.words.len()));
+                    self.mark_unclear(mistakes::slip(word, self.arguments.words.len()));
                 }
             } else if mistakes::looks_like_option(word) {
                 self.unknown_option(word);
@@ -199,7 +199,7 @@ impl<'a> Scanner<'a> {
 
     /// Reading goes on past an unknown option, so that a `--dry-run` behind it still counts.
     fn unknown_option(&mut self, word: &OsStr) {
-        self.doubt(Some(mistakes::unknown_option(word, self.arguments.words.len())));
+        self.mark_unclear(Some(mistakes::unknown_option(word, self.arguments.words.len())));
         let is_value = |next: &OsString| {
             !mistakes::looks_like_option(next) && !looks_like_application(next) && next != PYSPARK_SHELL
         };
@@ -222,7 +222,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn application(&mut self, word: &OsStr) -> bool {
-        self.doubt(mistakes::blank_application(word, self.arguments.words.len()));
+        self.mark_unclear(mistakes::blank_application(word, self.arguments.words.len()));
         if self.grammar == Grammar::OptionsOnly {
             self.refuse(format!("pyspark takes only options, and word {} is none", self.arguments.words.len()));
             return false;
@@ -238,11 +238,11 @@ impl<'a> Scanner<'a> {
     }
 
     fn refuse(&mut self, cause: String) {
-        self.doubt(Some(Code::SPARK_WILL_REFUSE.say(format!("Spark will refuse this: {cause}."))));
+        self.mark_unclear(Some(Code::SPARK_WILL_REFUSE.say(format!("Spark will refuse this: {cause}."))));
     }
 
-    fn doubt(&mut self, note: Option<Note>) {
-        self.arguments.doubt = self.arguments.doubt.take().or(note);
+    fn mark_unclear(&mut self, note: Option<Note>) {
+        self.arguments.unclear = self.arguments.unclear.take().or(note);
     }
 }
 

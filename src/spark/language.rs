@@ -12,7 +12,7 @@ pub enum Language {
 }
 
 impl Language {
-    pub fn of(arguments: &Arguments) -> Self {
+    pub fn from_arguments(arguments: &Arguments) -> Self {
         match arguments.application.as_deref().unwrap_or_default().to_string_lossy().as_ref() {
             name if name == PYSPARK_SHELL || name.ends_with(".py") => Self::Python,
             name if name == SPARKR_SHELL || name.ends_with(".R") || name.ends_with(".r") => Self::R,

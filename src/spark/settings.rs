@@ -76,7 +76,7 @@ pub struct Settings {
     /// A warning of an option of ours that went to the application.
     pub misplaced_own_option: Option<Note>,
     /// Why a file could not be read, so that the values here are not the whole truth.
-    pub doubt: Option<Note>,
+    pub unclear: Option<Note>,
 }
 
 impl Settings {
@@ -194,7 +194,7 @@ impl Settings {
     }
 
     /// Whether the job runs on no cluster of ours: on this machine, or behind Spark Connect.
-    pub fn runs_elsewhere(&self) -> bool {
+    pub fn is_local_or_connect(&self) -> bool {
         self.get(keys::REMOTE).is_some() || self.text(keys::MASTER).is_some_and(|master| master.starts_with("local"))
     }
 
@@ -281,7 +281,7 @@ impl Settings {
 
     fn load(&mut self, path: &Path, source: Source) {
         if let Err(note) = self.try_load(path, source) {
-            self.doubt.get_or_insert(note);
+            self.unclear.get_or_insert(note);
         }
     }
 

@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde::Deserialize;
 
 use super::http::{self, Server};
-use super::patience::Patience;
+use super::timeout::Timeout;
 use crate::limits;
 
 const APPLICATIONS: &str = "/api/v1/applications";
@@ -54,6 +54,6 @@ pub fn logs_path(id: &str, attempt: Option<&str>) -> String {
     format!("{APPLICATIONS}/{}{}/logs", http::encoded(id), attempt.unwrap_or_default())
 }
 
-pub fn download(server: &Server, path: &str, patience: Patience) -> Result<impl Read + use<>> {
-    Ok(patience.with(server.download(path)?)?)
+pub fn download(server: &Server, path: &str, timeout: Timeout) -> Result<impl Read + use<>> {
+    Ok(timeout.with(server.download(path)?)?)
 }

@@ -8,7 +8,7 @@ pub mod http;
 mod json;
 pub mod kubernetes;
 mod nodes;
-pub mod patience;
 pub mod standalone;
+pub mod timeout;
 mod tool;
 pub mod yarn;

@@ -7,7 +7,7 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
-use super::patience::{Patience, Patient};
+use super::timeout::{TimedReader, Timeout};
 use crate::process::PASSWORD_VARIABLE;
 
 const KEPT_OF_STDERR: u64 = 1 << 16;
@@ -15,9 +15,9 @@ const KEPT_OF_STDERR: u64 = 1 << 16;
 const GRACE: Duration = Duration::from_secs(2);
 
 pub struct Tool {
-    output: Patient,
+    output: TimedReader,
     complaints: Receiver<String>,
-    patience: Patience,
+    timeout: Timeout,
     group: Group,
 }
 
@@ -28,7 +28,7 @@ struct Group {
 }
 
 impl Tool {
-    pub fn start(command: &mut Command, patience: Patience) -> io::Result<Self> {
+    pub fn start(command: &mut Command, timeout: Timeout) -> io::Result<Self> {
         let mut leader = Command::new("/bin/sh");
         leader.args(["-c", "read _; kill -9 0"]).env_clear().process_group(0);
         let leader = leader.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
@@ -46,12 +46,12 @@ impl Tool {
             let _ = io::copy(&mut stderr, &mut io::sink());
             sender.send(String::from_utf8_lossy(&start).into_owned())
         })?;
-        Ok(Self { output: patience.with(stdout)?, complaints, patience, group })
+        Ok(Self { output: timeout.with(stdout)?, complaints, timeout, group })
     }
 
     /// Once its output has ended. Fails with what it wrote to stderr.
     pub fn finish(mut self) -> Result<(), String> {
-        let deadline = Instant::now() + GRACE.min(self.patience.next_wait());
+        let deadline = Instant::now() + GRACE.min(self.timeout.next_wait());
         let status = loop {
             match self.group.program.as_mut().map(Child::try_wait) {
                 Some(Ok(None)) if Instant::now() < deadline => std::thread::sleep(Duration::from_millis(5)),
@@ -62,7 +62,7 @@ impl Tool {
         drop(self.group);
         match status {
             Some(status) if status.success() => Ok(()),
-            _ => Err(self.complaints.recv_timeout(GRACE.min(self.patience.next_wait())).unwrap_or_default()),
+            _ => Err(self.complaints.recv_timeout(GRACE.min(self.timeout.next_wait())).unwrap_or_default()),
         }
     }
 }

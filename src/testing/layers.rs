@@ -44,7 +44,7 @@ fn modules_use_only_those_below_them_and_the_plan_reads_nothing() {
         }
         let reads = ["std::fs", "std::env", "Process", "systems", "launch::", "text::file"]
             .iter()
-            .find(|sign| text.replace("bare_launch", "").contains(*sign));
+            .find(|sign| text.contains(*sign));
         assert!(!PURE.contains(&module) || reads.is_none(), "{} uses {reads:?}", path.display());
     }
 }

@@ -67,7 +67,7 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    pub fn of(bytes: &[u8]) -> Self {
+    pub fn detect(bytes: &[u8]) -> Self {
         match bytes {
             [0xef, 0xbb, 0xbf, ..] => Self::MarkedUtf8,
             [0xff, 0xfe, ..] => Self::Utf16 { big_endian: false, marked: true },
@@ -81,7 +81,7 @@ impl Encoding {
 
 /// Bytes of a legacy code page become U+FFFD: harmless in a comment, and readers refuse it in a value.
 pub fn decode(bytes: &[u8]) -> String {
-    match Encoding::of(bytes) {
+    match Encoding::detect(bytes) {
         Encoding::Utf8 => lossy(bytes).into_owned(),
         Encoding::MarkedUtf8 => lossy(&bytes[3..]).into_owned(),
         Encoding::Utf16 { big_endian, marked } => {
@@ -108,7 +108,7 @@ pub struct Editable {
 
 impl Editable {
     pub fn open(bytes: &[u8]) -> Self {
-        let encoding = Encoding::of(bytes);
+        let encoding = Encoding::detect(bytes);
         let unmarked = if encoding == Encoding::MarkedUtf8 { &bytes[3..] } else { bytes };
         let is_bytewise = !matches!(encoding, Encoding::Utf16 { .. }) && str::from_utf8(unmarked).is_err();
         let text = if is_bytewise { bytewise(unmarked) } else { decode(bytes) };

@@ -102,7 +102,7 @@ impl Diagnosis {
     fn why_it_teaches_nothing(&self, run: &Run) -> Option<Withheld> {
         // Executors that go silent amid heavy garbage collection have all but run out.
         let is_choked = self.found(Kind::GcHigh) && self.found(Kind::ExecutorsLost) && run.failures.thrown.is_none();
-        Some(if run.settings.runs_elsewhere() {
+        Some(if run.settings.is_local_or_connect() {
             Withheld::LocalMaster
         } else if run.is_part {
             Withheld::PartialLog

@@ -47,7 +47,7 @@ impl RunConfig {
         let job = job.unwrap_or_default();
         let driver = DriverMemory::read(&values);
         // In local mode the driver's heap is the only one.
-        let heap = if settings.runs_elsewhere() { driver.heap } else { job.heap.unwrap_or(DEFAULT_HEAP) };
+        let heap = if settings.is_local_or_connect() { driver.heap } else { job.heap.unwrap_or(DEFAULT_HEAP) };
         let heap = heap.clamp(Mebibytes(1), limits::MEMORY);
         let asked = job.instances.filter(|_| job.dynamic.is_none() && manager != Some(Manager::Standalone));
         let executors = [asked, Some(run.peak_executors(DEFAULT_PROFILE))]

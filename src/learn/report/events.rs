@@ -17,7 +17,7 @@ pub enum Kind {
     Failure,
 }
 
-pub fn of(runs: &[RunSummary]) -> Vec<Event> {
+pub fn in_runs(runs: &[RunSummary]) -> Vec<Event> {
     let mut events = Vec::new();
     for (place, run) in runs.iter().enumerate() {
         let event = |kind, text| Event { number: place + 1, kind, text };
@@ -112,7 +112,7 @@ mod tests {
     fn each_failure_and_each_change_of_size_has_its_cause() {
         let dying = |run| RunSummary { outcome: Outcome::Failed, shortages: vec![Shortage::HeapExhausted], ..run };
         let runs = [run(8, 8), run(8, 8), dying(run(4, 8)), dying(run(8, 8)), run(16, 8), run(8, 8), run(6, 6)];
-        let told: Vec<_> = of(&runs).iter().map(|event| format!("{}: {}", event.number, event.text)).collect();
+        let told: Vec<_> = in_runs(&runs).iter().map(|event| format!("{}: {}", event.number, event.text)).collect();
         assert_eq!(
             told,
             [

@@ -26,7 +26,7 @@ pub struct Destination<'a> {
 }
 
 impl<'a> Destination<'a> {
-    pub fn of(profile: &'a Profile, manager: Manager, settings: &Settings, submitter: &Submitter) -> Self {
+    pub fn for_job(profile: &'a Profile, manager: Manager, settings: &Settings, submitter: &Submitter) -> Self {
         match manager {
             Manager::Yarn => Self::on_yarn(profile, settings, submitter),
             Manager::Kubernetes => Self::on_kubernetes(profile, settings, submitter),

@@ -28,7 +28,7 @@ pub struct Findings {
 pub fn read(process: &Process, arguments: &Arguments, settings: &Settings) -> Findings {
     let application = arguments.application.as_deref().filter(|_| !arguments.is_interactive());
     let path = application.and_then(|application| location::local_path(application, settings.is_in_cluster_mode()));
-    match Language::of(arguments) {
+    match Language::from_arguments(arguments) {
         Language::Jvm => {
             let class = arguments.last(Role::Class).and_then(|class| class.to_str());
             let mentions = path.and_then(|path| jar::mentions(archive::Archive::open(&path)?, class));

@@ -12,7 +12,7 @@ use memchr::memmem::Finder;
 
 use crate::limits;
 use crate::process::Process;
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 use crate::systems::tool::{self, Tool};
 use crate::text::file;
 
@@ -36,7 +36,7 @@ pub struct Client {
     conf_dir: Option<PathBuf>,
     extra_classes: Option<OsString>,
     jvm_options: OsString,
-    pub patience: Patience,
+    pub timeout: Timeout,
 }
 
 pub struct FileStatus {
@@ -73,7 +73,7 @@ impl Client {
         process: &Process,
         spark_home: Option<&Path>,
         conf_dir: Option<&Path>,
-        patience: Patience,
+        timeout: Timeout,
     ) -> Result<Self> {
         let under = |home: Option<&Path>, name| Some(home?.join("bin").join(name)).filter(|program| program.is_file());
         let clients = [
@@ -91,7 +91,7 @@ impl Client {
             conf_dir: conf_dir.map(Path::to_owned),
             extra_classes: process.variable(EXTRA_CLASSES).map(OsStr::to_owned),
             jvm_options: process.variable(JVM_OPTIONS).unwrap_or_default().to_owned(),
-            patience,
+            timeout,
         })
     }
 
@@ -189,7 +189,7 @@ impl Client {
             command.env(EXTRA_CLASSES, places.collect::<Vec<_>>().join(OsStr::new(":")));
         }
         command.arg(self.subcommand).args(words).envs(self.conf_dir.iter().map(|dir| ("HADOOP_CONF_DIR", dir)));
-        Tool::start(&mut command, self.patience)
+        Tool::start(&mut command, self.timeout)
             .map_err(|error| anyhow!("cannot run {}: {error}. Check that program.", self.program.display()))
     }
 

@@ -18,7 +18,7 @@ use super::Properties;
 use super::file_system::{FileStatus, Listing};
 use super::name_service::{NameService, split_uri};
 use crate::limits;
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 use crate::systems::tool;
 
 /// These threads take packets from the DataNodes and check their sums, which is less work than parsing them.
@@ -59,25 +59,25 @@ impl From<HdfsError> for Failure {
 
 pub struct Connection {
     client: Client,
-    patience: Patience,
+    timeout: Timeout,
 }
 
 impl Connection {
     /// Asks all of a service's NameNodes at once, so that one which hangs costs nothing. Each try has a thread, which
     /// is left behind if it waits on a KDC.
-    pub fn open(service: &NameService, patience: Patience) -> Result<Self, Failure> {
+    pub fn open(service: &NameService, timeout: Timeout) -> Result<Self, Failure> {
         let (sender, outcomes) = mpsc::channel();
         for first in 0..service.name_nodes.len().max(1) {
             let (sender, url) = (sender.clone(), format!("hdfs://{}", service.authority));
-            let settings = settings_for(service, first, patience);
+            let settings = settings_for(service, first, timeout);
             let ask = move || drop(sender.send(block_on(connect(url, settings))));
             thread::Builder::new().spawn(ask).map_err(|error| Failure::Unable(error.to_string()))?;
         }
         drop(sender);
-        let (deadline, mut failure) = (Instant::now() + patience.next_wait(), Failure::Silent);
+        let (deadline, mut failure) = (Instant::now() + timeout.next_wait(), Failure::Silent);
         loop {
             match outcomes.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Ok(Ok(client)) => return Ok(Self { client, patience }),
+                Ok(Ok(client)) => return Ok(Self { client, timeout }),
                 Ok(Err(its_failure)) => failure = its_failure,
                 Err(mpsc::RecvTimeoutError::Disconnected) => return Err(failure),
                 Err(mpsc::RecvTimeoutError::Timeout) => return Err(Failure::Silent),
@@ -87,7 +87,7 @@ impl Connection {
 
     pub fn list(&self, uri: &str) -> Result<Listing, Failure> {
         block_on(async {
-            let itself = status(within(self.patience, self.client.get_file_info(path_in(uri))).await??);
+            let itself = status(within(self.timeout, self.client.get_file_info(path_in(uri))).await??);
             let inside = if itself.is_folder { self.inside(uri).await? } else { Vec::new() };
             Ok(Listing { itself, inside, deeper: None })
         })
@@ -110,14 +110,14 @@ impl Connection {
     }
 
     pub fn open_file(&self, uri: &str) -> Result<File, Failure> {
-        let reader = block_on(async { Ok(within(self.patience, self.client.read(path_in(uri))).await??) })?;
+        let reader = block_on(async { Ok(within(self.timeout, self.client.read(path_in(uri))).await??) })?;
         let (packets, packet) = (stream::empty().boxed(), Bytes::new());
-        Ok(File { reader, packets, packet, asked_for: 0, received: 0, patience: self.patience, failure: None })
+        Ok(File { reader, packets, packet, asked_for: 0, received: 0, timeout: self.timeout, failure: None })
     }
 
     async fn inside(&self, uri: &str) -> Result<Vec<FileStatus>, Failure> {
         let (listing, mut entries, mut bytes) = (self.client.list_status_iter(path_in(uri), false), Vec::new(), 0);
-        while let Some(entry) = within(self.patience, listing.next()).await? {
+        while let Some(entry) = within(self.timeout, listing.next()).await? {
             let entry = status(entry?);
             bytes += ENTRY_BYTES + entry.name.len() as u64;
             if bytes > limits::LIST_BYTES {
@@ -136,7 +136,7 @@ pub struct File {
     packet: Bytes,
     asked_for: usize,
     received: usize,
-    patience: Patience,
+    timeout: Timeout,
     /// Why a read has failed.
     pub failure: Option<Failure>,
 }
@@ -154,7 +154,7 @@ impl File {
             self.asked_for = if self.received == 0 { length.min(FIRST_RANGE) } else { length };
             self.packets = self.reader.read_range_stream(self.received, self.asked_for - self.received).boxed();
         }
-        let packet = within(self.patience, self.packets.next()).await?;
+        let packet = within(self.timeout, self.packets.next()).await?;
         self.packet = packet.ok_or_else(|| Failure::Unable("some of the file's blocks are missing".into()))??;
         self.received += self.packet.len();
         Ok(())
@@ -176,7 +176,7 @@ impl Read for File {
 }
 
 /// For a client that tries the NameNode at `first` before the others.
-fn settings_for(service: &NameService, first: usize, patience: Patience) -> Properties {
+fn settings_for(service: &NameService, first: usize, timeout: Timeout) -> Properties {
     let mut name_nodes = service.name_nodes.clone();
     name_nodes.rotate_left(first);
     let ours = [
@@ -185,7 +185,7 @@ fn settings_for(service: &NameService, first: usize, patience: Patience) -> Prop
         ("dfs.client.failover.max.attempts".into(), name_nodes.len().to_string()),
         ("dfs.client.failover.sleep.base.millis".into(), "20".into()),
         // A DataNode that hangs must leave time to ask another.
-        ("dfs.client.socket-timeout".into(), (patience.silence / 2).as_millis().to_string()),
+        ("dfs.client.socket-timeout".into(), (timeout.silence / 2).as_millis().to_string()),
     ];
     service.settings.clone().into_iter().chain(ours).collect()
 }
@@ -213,8 +213,8 @@ fn status(file: hdfs_native::client::FileStatus) -> FileStatus {
     }
 }
 
-async fn within<T>(patience: Patience, answer: impl Future<Output = T>) -> Result<T, Failure> {
-    match patience.next_wait() {
+async fn within<T>(timeout: Timeout, answer: impl Future<Output = T>) -> Result<T, Failure> {
+    match timeout.next_wait() {
         wait if wait.is_zero() => Err(Failure::Silent),
         wait => tokio::time::timeout(wait, answer).await.map_err(|_| Failure::Silent),
     }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use libloading::Library;
 
-use crate::systems::patience::within;
+use crate::systems::timeout::within;
 
 /// MIT's, Heimdal's, and macOS's.
 const LIBRARIES: [&str; 3] = ["libgssapi_krb5.so.2", "libgssapi.so.3", "/System/Library/Frameworks/GSS.framework/GSS"];
@@ -52,15 +52,15 @@ type DisplayStatus = unsafe extern "C" fn(*mut u32, u32, c_int, *const Oid, *mut
 type ReleaseBuffer = unsafe extern "C" fn(*mut u32, *mut Buffer) -> u32;
 
 /// For the service `HTTP` on `host`. The library may wait on a KDC for minutes, so it runs on a thread
-/// that is left behind after `patience`.
-pub fn token(host: &str, patience: Duration) -> Result<Vec<u8>, Refusal> {
+/// that is left behind after `timeout`.
+pub fn token(host: &str, timeout: Duration) -> Result<Vec<u8>, Refusal> {
     // SAFETY: these libraries run nothing harmful when they are loaded, and this one stays loaded.
     static LIBRARY: LazyLock<Option<Library>> =
         LazyLock::new(|| LIBRARIES.iter().find_map(|name| unsafe { Library::new(*name) }.ok()));
     let service = format!("HTTP@{host}");
     // SAFETY: the library is a GSSAPI.
     let ask = move || unsafe { first_token(LIBRARY.as_ref()?, &service) };
-    within(Instant::now() + patience, ask).ok_or(Refusal::NoAnswer)?.unwrap_or(Err(Refusal::NoLibrary))
+    within(Instant::now() + timeout, ask).ok_or(Refusal::NoAnswer)?.unwrap_or(Err(Refusal::NoLibrary))
 }
 
 /// None if the library lacks a function. The name and the context last until we exit: a run makes few.

@@ -21,7 +21,7 @@ use ureq::http::{Response, Uri};
 use ureq::unversioned::resolver::DefaultResolver;
 use ureq::unversioned::transport::{ConnectProxyConnector, Connector, TcpConnector};
 
-use super::patience::Patience;
+use super::timeout::Timeout;
 use crate::process::Process;
 use crate::text::excerpt;
 use crate::{account, limits};
@@ -51,7 +51,7 @@ pub struct Server {
     pub url: String,
     agent: ureq::Agent,
     authorization: Option<String>,
-    patience: Option<Patience>,
+    timeout: Option<Timeout>,
     session: Arc<OnceLock<String>>,
     /// By the user or their files, and not by another server.
     is_named: bool,
@@ -126,7 +126,7 @@ impl Server {
             url,
             agent: ureq::Agent::with_parts(config.build(), connector, DefaultResolver::default()),
             authorization,
-            patience: None,
+            timeout: None,
             session: Arc::default(),
             is_named: true,
             network,
@@ -139,8 +139,8 @@ impl Server {
     }
 
     /// With this in place of the usual time limits.
-    pub fn with_patience(self, patience: Patience) -> Self {
-        Self { patience: Some(patience), ..self }
+    pub fn with_timeout(self, timeout: Timeout) -> Self {
+        Self { timeout: Some(timeout), ..self }
     }
 
     pub fn host(&self) -> Option<String> {
@@ -209,7 +209,7 @@ impl Server {
             })?;
             let token = kerberos::token(
                 host.trim_matches(['[', ']']),
-                FIRST_BYTE.min(self.patience.map_or(FIRST_BYTE, Patience::next_wait)),
+                FIRST_BYTE.min(self.timeout.map_or(FIRST_BYTE, Timeout::next_wait)),
             );
             let token = token.map_err(|refusal| fault::of_kerberos(&self.url, refusal))?;
             response = self.send(url, time_for_body, Some(&format!("Negotiate {}", BASE64_STANDARD.encode(token))))?;
@@ -237,9 +237,9 @@ impl Server {
         authorization: Option<&str>,
     ) -> Result<Response<ureq::Body>> {
         let mut config = self.agent.get(url).config().timeout_recv_body(time_for_body);
-        if let Some(patience) = self.patience {
-            let left = patience.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-            config = config.timeout_recv_response(Some(patience.silence)).timeout_global(left);
+        if let Some(timeout) = self.timeout {
+            let left = timeout.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+            config = config.timeout_recv_response(Some(timeout.silence)).timeout_global(left);
         }
         let mut request = config.build();
         for (name, value) in [("Authorization", authorization), ("Cookie", self.session.get().map(String::as_str))] {

@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 use super::objects::Page;
 use crate::process::Process;
 use crate::systems::http::encoded;
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 use crate::systems::tool::{self, Tool};
 use crate::text::file;
 use crate::{limits, terminal};
@@ -51,7 +51,7 @@ impl std::error::Error for Missing {}
 
 pub struct Kubectl {
     program: PathBuf,
-    patience: Patience,
+    timeout: Timeout,
     /// None inside a pod, where kubectl uses the pod's service account.
     pub context: Option<String>,
     pub server: String,
@@ -62,10 +62,10 @@ pub struct Kubectl {
 impl Kubectl {
     pub fn open(process: &Process, context: Option<&str>) -> Result<Self> {
         let program = process.first_on_path("kubectl").ok_or(Missing)?;
-        let patience = Patience { silence: SILENCE, deadline: None };
+        let timeout = Timeout { silence: SILENCE, deadline: None };
         let mut kubectl = Self {
             program,
-            patience,
+            timeout,
             context: context.map(str::to_owned),
             server: String::new(),
             namespace: String::new(),
@@ -88,7 +88,7 @@ impl Kubectl {
         if terminal::is_attended() {
             tool::attended(&mut kubectl.command(&["get", "--raw", &kubectl.raw_path("/version")]), IN_ALL);
         }
-        kubectl.patience.deadline = Some(Instant::now() + IN_ALL);
+        kubectl.timeout.deadline = Some(Instant::now() + IN_ALL);
         Ok(kubectl)
     }
 
@@ -150,7 +150,7 @@ impl Kubectl {
     }
 
     fn run<T>(&self, words: &[&str], read: impl FnOnce(&mut Tool) -> Result<T>) -> Result<T> {
-        let mut tool = Tool::start(&mut self.command(words), self.patience)
+        let mut tool = Tool::start(&mut self.command(words), self.timeout)
             .map_err(|error| anyhow!("cannot run {}: {error}. Check that program", self.program.display()))?;
         let outcome = read(&mut tool);
         if outcome.as_ref().is_err_and(|error| error.is::<std::io::Error>()) {

@@ -17,7 +17,7 @@ const SKEW: f64 = 2.0;
 pub fn find(run: &Run) -> Option<Finding> {
     let (first, last) = run.busy()?;
     let least_delay = LEAST_DELAY.max(LEAST_SHARE * (last - first) as f64);
-    let stages = run.by_stage().filter_map(|(stage, tasks)| Straggling::of(stage, tasks, least_delay));
+    let stages = run.by_stage().filter_map(|(stage, tasks)| Straggling::in_stage(stage, tasks, least_delay));
     let worst = stages.max_by(|one, other| one.delay().total_cmp(&other.delay()))?;
     Some(worst.finding(run).wasting(worst.delay() / (last - first).max(1) as f64, Resource::Time))
 }
@@ -31,7 +31,7 @@ struct Straggling<'a> {
 }
 
 impl<'a> Straggling<'a> {
-    fn of(stage: &'a Stage, tasks: &'a [Task], least_delay: f64) -> Option<Self> {
+    fn in_stage(stage: &'a Stage, tasks: &'a [Task], least_delay: f64) -> Option<Self> {
         let done = || tasks.iter().filter(|task| task.has_succeeded);
         // Fetching and loading code says nothing of a task's data or its host.
         let time = Task::working_ms;

@@ -13,20 +13,20 @@ use crate::text::counted;
 use crate::tune::finding::{Finding, Kind};
 use crate::tune::run_config::{self, RunConfig};
 use pools::Pools;
-use remedies::{Place, Scene};
+use remedies::{FailureContext, Place};
 use verdicts::{Losses, Verdict};
 
 pub fn find(run: &Run, ran: &RunConfig) -> Vec<Finding> {
     let pools = &Pools::from_run(run);
-    let scene = Scene { run, ran, pools, heap: ran.size.heap, container: Some(ran.container()) };
+    let context = FailureContext { run, ran, pools, heap: ran.size.heap, container: Some(ran.container()) };
     let outcomes = verdicts::judge(run, ran, pools, DEFAULT_PROFILE);
-    let (mut findings, mut losses) = (on_executors(&scene, outcomes.verdicts), outcomes.losses);
-    for finding in only_in_messages(&scene) {
+    let (mut findings, mut losses) = (on_executors(&context, outcomes.verdicts), outcomes.losses);
+    for finding in only_in_messages(&context) {
         if findings.iter().all(|found| found.code != finding.code) {
             findings.push(finding);
         }
     }
-    if run.settings.runs_elsewhere() {
+    if run.settings.is_local_or_connect() {
         let is_about_heap = |kind| [Kind::HeapExhausted, Kind::DirectMemoryExhausted].contains(&kind);
         for finding in findings.iter_mut().filter(|finding| is_about_heap(finding.code)) {
             finding.advice += " In a local run, that is --driver-memory.";
@@ -34,8 +34,8 @@ pub fn find(run: &Run, ran: &RunConfig) -> Vec<Finding> {
     }
     for profile in run_config::other_profiles(run, ran) {
         let outcomes = verdicts::judge(run, ran, pools, profile.id);
-        let scene = Scene { heap: profile.heap_mb, container: None, ..scene };
-        for mut finding in on_executors(&scene, outcomes.verdicts) {
+        let context = FailureContext { heap: profile.heap_mb, container: None, ..context };
+        for mut finding in on_executors(&context, outcomes.verdicts) {
             finding.evidence += &format!(" They are of resource profile {}, which the job's code sizes.", profile.id);
             findings.push(Finding { resource_profile: Some(profile.id), ..finding });
         }
@@ -50,23 +50,23 @@ pub fn find(run: &Run, ran: &RunConfig) -> Vec<Finding> {
 }
 
 /// One finding of each kind, which is sure if any executor's verdict is.
-fn on_executors(scene: &Scene, mut verdicts: Vec<Verdict>) -> Vec<Finding> {
+fn on_executors(context: &FailureContext, mut verdicts: Vec<Verdict>) -> Vec<Finding> {
     verdicts.sort_by_key(|verdict| (verdict.kind, verdict.guess.is_some()));
     let alike = verdicts.chunk_by(|one, other| one.kind == other.kind);
-    alike.map(|alike| scene.finding(alike[0].kind, Place::Executors(alike.len() as u64), alike[0].guess)).collect()
+    alike.map(|alike| context.finding(alike[0].kind, Place::Executors(alike.len() as u64), alike[0].guess)).collect()
 }
 
 /// What failed a job or a query, and no executor is known to have thrown. Spark 4 passes many of a
 /// task's exceptions on as they are, so that they look like the driver's.
-fn only_in_messages(scene: &Scene) -> Vec<Finding> {
-    let Scene { run, pools, .. } = scene;
+fn only_in_messages(context: &FailureContext) -> Vec<Finding> {
+    let FailureContext { run, pools, .. } = context;
     let is_new = |symptom: &&Symptom| run.executors.iter().all(|executor| !executor.symptoms.contains_key(symptom));
     let in_tasks = run.failures.in_tasks.iter().filter(is_new).map(|symptom| (symptom, Place::Executors(0)));
     // The driver's sizes have findings of their own.
     let in_driver = run.failures.in_driver.iter().filter(is_new).filter(|symptom| !symptom.is_about_a_size());
     let finding = |(&symptom, place)| {
         let Verdict { kind, guess } = Verdict::on_symptom(symptom, pools);
-        scene.finding(kind, place, guess)
+        context.finding(kind, place, guess)
     };
     in_tasks.chain(in_driver.map(|symptom| (symptom, Place::Driver))).map(finding).collect()
 }

@@ -24,7 +24,7 @@ pub enum Place {
 }
 
 /// The run, and the size of the executors in question.
-pub struct Scene<'a> {
+pub struct FailureContext<'a> {
     pub run: &'a Run,
     pub ran: &'a RunConfig,
     pub pools: &'a Pools,
@@ -43,7 +43,7 @@ impl Place {
     }
 }
 
-impl Scene<'_> {
+impl FailureContext<'_> {
     pub fn finding(&self, kind: Kind, place: Place, guess: Option<Guess>) -> Finding {
         let mut finding = self.when_sure(kind, place);
         if let Some(Guess { sign, otherwise }) = guess {

@@ -8,13 +8,13 @@ const CHUNK: usize = 1 << 16;
 const CHUNKS_AHEAD: usize = 16;
 
 #[derive(Clone, Copy)]
-pub struct Patience {
+pub struct Timeout {
     /// The longest wait for the next byte.
     pub silence: Duration,
     pub deadline: Option<Instant>,
 }
 
-impl Patience {
+impl Timeout {
     pub fn next_wait(self) -> Duration {
         self.deadline
             .map_or(self.silence, |deadline| self.silence.min(deadline.saturating_duration_since(Instant::now())))
@@ -34,7 +34,7 @@ impl Patience {
     }
 
     /// Reads on a thread, which is left behind if the source hangs.
-    pub fn with(self, mut source: impl Read + Send + 'static) -> io::Result<Patient> {
+    pub fn with(self, mut source: impl Read + Send + 'static) -> io::Result<TimedReader> {
         let (sender, chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
         std::thread::Builder::new().spawn(move || {
             let mut buffer = vec![0; CHUNK];
@@ -46,7 +46,7 @@ impl Patience {
                 }
             }
         })?;
-        Ok(Patient { patience: self, chunks, chunk: Cursor::default(), has_timed_out: false, has_ended: false })
+        Ok(TimedReader { timeout: self, chunks, chunk: Cursor::default(), has_timed_out: false, has_ended: false })
     }
 }
 
@@ -57,18 +57,18 @@ pub fn within<T: Send + 'static>(deadline: Instant, work: impl FnOnce() -> T + S
     outcome.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()
 }
 
-pub struct Patient {
-    patience: Patience,
+pub struct TimedReader {
+    timeout: Timeout,
     chunks: Receiver<io::Result<Vec<u8>>>,
     chunk: Cursor<Vec<u8>>,
     has_timed_out: bool,
     has_ended: bool,
 }
 
-impl Read for Patient {
+impl Read for TimedReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if !self.has_ended && self.chunk.position() == self.chunk.get_ref().len() as u64 {
-            let wait = self.patience.next_wait();
+            let wait = self.timeout.next_wait();
             let next = if self.has_timed_out || wait.is_zero() {
                 Err(RecvTimeoutError::Timeout)
             } else {
@@ -83,7 +83,7 @@ impl Read for Patient {
                 Err(RecvTimeoutError::Disconnected) => return Err(io::Error::other("the reading broke off")),
                 Err(RecvTimeoutError::Timeout) => {
                     self.has_timed_out = true;
-                    return Err(io::Error::new(io::ErrorKind::TimedOut, self.patience.why_given_up()));
+                    return Err(io::Error::new(io::ErrorKind::TimedOut, self.timeout.why_given_up()));
                 }
             }
         }
@@ -95,7 +95,7 @@ impl Read for Patient {
 mod tests {
     use super::*;
 
-    const AMPLE: Patience = Patience { silence: Duration::from_secs(60), deadline: None };
+    const AMPLE: Timeout = Timeout { silence: Duration::from_secs(60), deadline: None };
 
     struct Panicking;
 

@@ -22,18 +22,18 @@ use crate::systems::hadoop::name_service::NameService;
 use crate::systems::hadoop::xml;
 use crate::systems::history_server;
 use crate::systems::http::{Login, Server};
-use crate::systems::patience::Patience;
+use crate::systems::timeout::Timeout;
 
 const SPARKS_DEFAULT_DIR: &str = "/tmp/spark-events";
 /// These keep real owners, and a folder's time follows what is in it. Any other is taken for an object store.
 const WITH_REAL_FOLDERS: [&str; 5] = ["hdfs", "viewfs", "webhdfs", "swebhdfs", "maprfs"];
 
-pub struct Site<'a> {
+pub struct LogSources<'a> {
     pub process: &'a Process,
     pub settings: &'a Settings,
     pub profile: Option<&'a Profile>,
     pub spark_home: Option<&'a Path>,
-    pub patience: Patience,
+    pub timeout: Timeout,
     /// For a History Server, in place of the profile's.
     pub login: Option<Login>,
 }
@@ -45,7 +45,7 @@ pub enum Named {
     Application(String),
 }
 
-impl Site<'_> {
+impl LogSources<'_> {
     pub fn named(&self, words: &[PathBuf]) -> Result<Vec<Named>> {
         let (mut named, mut files) = (Vec::new(), Vec::new());
         for word in words {
@@ -126,12 +126,12 @@ impl Site<'_> {
             !has_secret(uri),
             "the address has a secret in it. Remove that, and give it to Hadoop in core-site.xml."
         );
-        let client = Client::find(self.process, self.spark_home, self.hadoop_conf_dir(), self.patience);
+        let client = Client::find(self.process, self.spark_home, self.hadoop_conf_dir(), self.timeout);
         let name_service = self.name_service(uri, client.as_ref().ok());
         let folder = client.map(|client| HadoopFolder { client, uri: uri.to_owned() });
         if let Some(name_service) = name_service {
             let user = Identity::new(self.process, self.profile.and_then(|profile| profile.spark_user.clone()));
-            return Ok(Box::new(HdfsFolder::new(uri, name_service, folder, self.patience, user)));
+            return Ok(Box::new(HdfsFolder::new(uri, name_service, folder, self.timeout, user)));
         }
         if scheme_of(uri).is_some_and(|scheme| WITH_REAL_FOLDERS.contains(&scheme.as_str())) {
             return Ok(Box::new(folder?));
@@ -154,9 +154,9 @@ impl Site<'_> {
     fn history(&self, url: &str) -> Result<Box<dyn LogDir>> {
         let (address, application) = history_server::split_url(url);
         let login = self.login.clone().or_else(|| self.profiles_login(address));
-        let server = Server::new(self.process, address, login.as_ref())?.with_patience(self.patience);
+        let server = Server::new(self.process, address, login.as_ref())?.with_timeout(self.timeout);
         let only = application.map(|(id, attempt)| history::listed(id, attempt));
-        Ok(Box::new(History { server, patience: self.patience, only }))
+        Ok(Box::new(History { server, timeout: self.timeout, only }))
     }
 
     /// A gateway serves the ResourceManager and the History Server under one login. No other host gets it.

@@ -1,6 +1,6 @@
 //! The bare launch of a job: its settings, with Spark's defaults for the rest.
 
-use crate::sizing::{BareLaunch, Cluster, ExecutorSize, Manager, MemoryParts, Resources};
+use crate::sizing::{Cluster, ExecutorSize, Manager, MemoryParts, Resources, SparkAlone};
 use crate::spark::containers::DEFAULT_HEAP;
 use crate::spark::job::Job;
 use crate::spark::keys;
@@ -12,7 +12,7 @@ use crate::units::Mebibytes;
 /// On YARN and on Kubernetes.
 const DEFAULT_EXECUTORS: u64 = 2;
 
-pub fn from_settings(job: &Job, settings: &Settings, manager: Manager, cluster: &Cluster) -> BareLaunch {
+pub fn from_settings(job: &Job, settings: &Settings, manager: Manager, cluster: &Cluster) -> SparkAlone {
     let heap = job.heap.unwrap_or(DEFAULT_HEAP).max(Mebibytes(1));
     let (executors, cores) = match manager {
         Manager::Standalone => on_standalone(job, heap, cluster),
@@ -24,7 +24,7 @@ pub fn from_settings(job: &Job, settings: &Settings, manager: Manager, cluster: 
         None if is_streaming => settings.text(keys::STREAMING_MAX_EXECUTORS).and_then(|most| most.trim().parse().ok()),
         None => Some(executors),
     };
-    let bare = BareLaunch {
+    let bare = SparkAlone {
         executors,
         is_dynamic: job.dynamic.is_some() || is_streaming,
         executor: ExecutorSize { cores, heap },
@@ -34,7 +34,7 @@ pub fn from_settings(job: &Job, settings: &Settings, manager: Manager, cluster: 
         raised_by_user: MemoryParts::default(),
         slots_each: job.task_slots(cores),
     };
-    BareLaunch { raised_by_user: raised_by_user(&bare, settings), ..bare }
+    SparkAlone { raised_by_user: raised_by_user(&bare, settings), ..bare }
 }
 
 /// Standalone books neither kind, and Kubernetes books PySpark memory only in cluster mode. Tasks share them all the same.
@@ -51,7 +51,7 @@ fn unbooked(job: &Job, settings: &Settings) -> MemoryParts {
     unbooked
 }
 
-fn raised_by_user(bare: &BareLaunch, settings: &Settings) -> MemoryParts {
+fn raised_by_user(bare: &SparkAlone, settings: &Settings) -> MemoryParts {
     let memory = bare.memory_with(bare.executor.heap, bare.rule);
     let if_users =
         |keys: &[&str], size| if keys.iter().any(|key| settings.is_users(key)) { size } else { Mebibytes::ZERO };

@@ -7,19 +7,19 @@ use std::io::{self, Read};
 use crate::limits;
 
 #[derive(Default)]
-pub struct Gauge {
+pub struct ReadGuard {
     packed: Cell<u64>,
     unpacked: Cell<u64>,
     failure: RefCell<Option<String>>,
 }
 
-impl Gauge {
+impl ReadGuard {
     pub fn source<R: Read>(&self, source: R) -> impl Read {
-        Counted { source, gauge: self, is_source: true }
+        Counted { source, guard: self, is_source: true }
     }
 
     pub fn unpacker<R: Read>(&self, source: R) -> impl Read {
-        Counted { source, gauge: self, is_source: false }
+        Counted { source, guard: self, is_source: false }
     }
 
     /// Why the rest could not be read, where that was not damage in the file.
@@ -35,20 +35,20 @@ impl Gauge {
 
 struct Counted<'a, R> {
     source: R,
-    gauge: &'a Gauge,
+    guard: &'a ReadGuard,
     is_source: bool,
 }
 
 impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Gauge { packed, unpacked, .. } = self.gauge;
+        let ReadGuard { packed, unpacked, .. } = self.guard;
         if self.is_source {
-            let count = self.source.read(buffer).map_err(|error| self.gauge.fail(error.to_string()))?;
+            let count = self.source.read(buffer).map_err(|error| self.guard.fail(error.to_string()))?;
             packed.set(packed.get() + count as u64);
             return Ok(count);
         }
         if unpacked.get() > limits::ALWAYS_UNPACKED.max(limits::EXPANSION * packed.get()) {
-            return Err(self.gauge.fail(format!(
+            return Err(self.guard.fail(format!(
                 "it expands to over {} times its size, which no event log does. If you trust it, unpack it first.",
                 limits::EXPANSION
             )));

@@ -4,7 +4,7 @@ use super::{ContainerRule, ExecutorSize, MemoryParts, Overhead};
 use crate::units::Mebibytes;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct BareLaunch {
+pub struct SparkAlone {
     /// Under dynamic allocation, its maximum, if it has one.
     pub executors: Option<u64>,
     pub is_dynamic: bool,
@@ -20,7 +20,7 @@ pub struct BareLaunch {
     pub slots_each: u64,
 }
 
-impl BareLaunch {
+impl SparkAlone {
     pub fn task_slots(&self) -> Option<u64> {
         self.executors.map(|count| count.saturating_mul(self.slots_each))
     }
