@@ -64,7 +64,7 @@ fn a_job_that_computes_comes_down_at_its_fourth_run() {
     let site = ComputingSite::new("kmeans", "60s", 14);
     let runs = [0; 4].map(|_| site.submit("").map(|_| site.last_run()).expect("the job failed"));
     let containers = runs.each_ref().map(|run| container_gb(&run["size"]));
-    assert!(containers == [13, 13, 13, 7] && !runs.iter().any(has_come_to_harm), "{runs:#?}");
+    assert!(containers == [14, 14, 14, 7] && !runs.iter().any(has_come_to_harm), "{runs:#?}");
 }
 
 /// Each run has over 5 minutes of task time, in tasks that sleep side by side.

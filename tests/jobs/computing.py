@@ -29,7 +29,10 @@ def tpch(spark, data):
 
 
 def shuffle(spark, data):
-    items = spark.read.parquet(f"file:{data}/lineitem").drop("l_shipinstruct", "l_commitdate", "l_receiptdate", "l_tax")
+    items = spark.read.parquet(f"file:{data}/lineitem")
+    items = items.select(
+        "l_orderkey", "l_partkey", "l_suppkey", "l_extendedprice", "l_shipdate", "l_shipmode", "l_comment"
+    )
     for column in cycle(["l_partkey", "l_suppkey"]):
         yield finish(items.repartition(64, column).sortWithinPartitions("l_shipdate", "l_comment"))
 
@@ -38,7 +41,7 @@ def kmeans(spark, _):
     coordinates = f.array(*[f.rand(seed) for seed in range(20)])
     points = spark.range(0, 3_000_000, 1, 32).select(array_to_vector(coordinates).alias("features")).cache()
     for seed in count():
-        yield KMeans(k=40, maxIter=10, tol=0, seed=seed, initMode="random").fit(points)
+        yield KMeans(k=40, maxIter=8, tol=0, seed=seed, initMode="random").fit(points)
 
 
 def pandas(spark, data):
@@ -51,13 +54,15 @@ def pandas(spark, data):
     items = spark.read.parquet(f"file:{data}/lineitem")
     items = items.select("l_orderkey", "l_suppkey", "l_comment", f.col("l_extendedprice").cast("double").alias("price"))
     group = f.expr("l_suppkey % 64")
-    for half in cycle([group < 32, group >= 32]):
-        yield finish(items.where(half).repartition(64, group).groupBy(group).applyInPandas(smooth, items.schema))
+    for third in cycle(range(3)):
+        yield finish(
+            items.where(group % 3 == third).repartition(64, group).groupBy(group).applyInPandas(smooth, items.schema)
+        )
 
 
 def report(spark, data):
     orders, items = (spark.read.parquet(f"file:{data}/{table}") for table in ["orders", "lineitem"])
-    sold = items.join(orders, items.l_orderkey == orders.o_orderkey)
+    sold = items.join(orders, items.l_orderkey == orders.o_orderkey).where("l_linenumber <= 4")
     for key in cycle(["o_custkey", "l_partkey"]):
         in_order = Window.partitionBy(key).orderBy("l_shipdate")
         yield finish(sold.select(key, f.sum("l_extendedprice").over(in_order), f.rank().over(in_order)))
