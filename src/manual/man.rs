@@ -35,10 +35,11 @@ const EXAMPLES: [(&str, &str); 3] = [
 const PREAMBLE: &str = ".ie \\n(.g .ds Aq \\(aq\n.el .ds Aq '\n";
 
 pub fn page(command: Command) -> Result<String> {
-    // An option that the short help hides would lose its description.
-    let command = command.mut_args(|arg| arg.hide_short_help(false));
+    let command = with_all_descriptions(command);
     let (whole, mut start) = (Man::new(command.clone()).source("sparksize"), Vec::new());
     whole.render_title(&mut start)?;
+    // An option or a variable that is hyphenated can be neither searched for nor copied.
+    start.extend(b".nh\n.ad l\n");
     whole.render_name_section(&mut start)?;
     whole.render_synopsis_section(&mut start)?;
     whole.render_description_section(&mut start)?;
@@ -52,6 +53,11 @@ pub fn page(command: Command) -> Result<String> {
     }
     page += &usual_sections(command.get_name());
     Ok(PREAMBLE.to_owned() + &page.replace(PREAMBLE, ""))
+}
+
+/// An option that the short help hides would lose its description.
+fn with_all_descriptions(command: Command) -> Command {
+    command.mut_args(|arg| arg.hide_short_help(false)).mut_subcommands(with_all_descriptions)
 }
 
 /// A command with its own options, and its examples.

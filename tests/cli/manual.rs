@@ -37,6 +37,21 @@ fn man_pages_and_completions_are_fresh() {
 }
 
 #[test]
+fn the_man_pages_describe_every_option_and_have_the_usual_sections() {
+    for page in ["man/sparksize.1", "man/spark-submit.1"].map(read) {
+        let entries: Vec<_> =
+            page.split(".TP\n").skip(1).map(|entry| entry.lines().take(2).collect::<Vec<_>>()).collect();
+        let bare: Vec<_> = entries.iter().filter(|lines| lines[1].is_empty() || lines[1].starts_with('.')).collect();
+        assert!(entries.len() > 50 && bare.is_empty(), "{bare:?}");
+        for section in
+            ["NAME", "SYNOPSIS", "DESCRIPTION", "ENVIRONMENT", "FILES", "EXIT STATUS", "EXAMPLES", "SEE ALSO"]
+        {
+            assert!(page.replace('"', "").contains(&format!("\n.SH {section}\n")), "{section}");
+        }
+    }
+}
+
+#[test]
 fn the_readmes_transcripts_are_what_its_commands_print() {
     let (sandbox, readme) = (Sandbox::new(), read("README.md") + &read("docs/sizing.md"));
     sandbox.link("bin/sparksize");
