@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::failures::{Death, Failures, Symptom};
 use super::memory::MemoryUse;
+use super::names::file_name;
 use crate::job::{JobIdentity, LoggedJob, Shown};
 use crate::spark::keys;
 use crate::spark::settings::Settings;
@@ -102,10 +103,13 @@ pub struct Stage {
 }
 
 impl Stage {
-    /// As in `stage 3 (collect at etl.py:40)`.
+    /// As in `stage 3 (collect at etl.py:40)`. PySpark gives the file's whole path, which would crowd out its line.
     pub fn label(&self) -> String {
-        let name = if self.name.is_empty() { String::new() } else { format!(" ({})", excerpt(&self.name)) };
-        format!("stage {}{name}", self.id)
+        match self.name.split_once(" at /") {
+            _ if self.name.is_empty() => format!("stage {}", self.id),
+            Some((call, path)) => format!("stage {} ({} at {})", self.id, excerpt(call), excerpt(file_name(path))),
+            None => format!("stage {} ({})", self.id, excerpt(&self.name)),
+        }
     }
 
     /// From the launch of the first of its tasks to the finish of the last.

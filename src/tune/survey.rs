@@ -135,8 +135,11 @@ impl Survey {
 fn saving(mut runs: Vec<SurveyedRun>) -> Option<JobSaving> {
     runs.sort_by_key(|run| run.summary.launched);
     let mut history = History::default();
-    runs.iter().for_each(|run| history.add(run.summary.clone()));
-    let newest = runs.last()?;
+    // In a folder that is in use, a job's last run may simply be under way.
+    let last_ended = runs.iter().rposition(|run| run.withheld != Some(Withheld::Unfinished));
+    let judged = &runs[..last_ended.map_or(runs.len(), |place| place + 1)];
+    judged.iter().for_each(|run| history.add(run.summary.clone()));
+    let newest = judged.last()?;
     let ran = newest.summary.size;
     let next = match newest.withheld {
         Some(_) => ran,
@@ -169,6 +172,6 @@ fn saving(mut runs: Vec<SurveyedRun>) -> Option<JobSaving> {
         ran: ran.executors_only(),
         next: next.executors_only(),
         withheld: newest.withheld.or(is_unjudged.then_some(Withheld::FewReadings)),
-        newest_log: newest.log.clone(),
+        newest_log: runs.last()?.log.clone(),
     })
 }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::event_log::{EventLog, TASK, Task, numbered};
+use crate::support::event_log::{EventLog, TASK, Task, numbered, of_user};
 use crate::support::{Sandbox, number};
 
 /// Ten executors of 2 cores and 10g + 1g, for an hour in all.
@@ -50,6 +50,37 @@ fn jobs_are_ranked_by_what_resizing_would_save_and_those_that_die_are_listed() {
         .prints("wide (set in code) 1 20.0 10.00 110.0 55.0 5 x 10g")
         .prints("dying (set in code) 1 1 heap-exhausted");
     assert!(text.stdout.lines().all(|line| line.len() <= 80) && text.stdout.matches("roomy").count() == 1);
+}
+
+#[test]
+fn a_job_without_advice_has_the_reason_and_its_log_and_no_figure_to_save() {
+    let sandbox = Sandbox::new();
+    let shell = || EventLog::new(2, 2, "8g", json!({}), "SparkSubmit --name shell spark-shell").stage(4, |_, _| TASK);
+    let logs = [shell().end(), of_user(&shell().abort("Job aborted").end(), "etl"), hour_of("unseen", 20, 0).end()];
+    for (log, index) in logs.iter().zip(1..) {
+        sandbox.write(&format!("logs/application_1_000{index}"), numbered(log, index));
+    }
+    let text = sandbox
+        .run("tune --all logs")
+        .ok()
+        .prints("short-run logs/application_1_0001")
+        .prints("failed logs/application_1_0002, by etl")
+        .prints("few-readings logs/application_1_0003")
+        .prints("short-run: under 5 minutes of task time");
+    assert!(!text.stdout.contains("keep") && !text.stdout.contains("save"), "{}", text.stdout);
+    let withheld = &sandbox.run("tune --all --json logs").json()["jobs"][0]["withheld"];
+    assert_eq!(
+        withheld,
+        &json!({"code": "few-readings", "reason": "the log has too few readings of the heap to judge it by"})
+    );
+}
+
+#[test]
+fn a_run_that_is_under_way_does_not_hide_the_advice_from_those_before_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("logs/application_1_0001", hour_of("roomy", 20, 1000).end());
+    sandbox.write("logs/application_1_0002.inprogress", numbered(&hour_of("roomy", 20, 1000).text, 2));
+    sandbox.run("tune --all logs").ok().prints("10 x 5g logs/application_1_0002.inprogress");
 }
 
 #[test]

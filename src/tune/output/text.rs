@@ -23,9 +23,9 @@ pub fn advice(process: &Process, advice: &Advice) -> String {
     page.line(Page::STRONG, &words::name(run), &words::outline(run), 2);
     beside(&mut page, Page::STRONG, "ran", words::ran(advice));
     for finding in diagnosis.ranked_findings() {
-        let cost = words::cost(finding).map(|cost| format!(" It costs {cost}.")).unwrap_or_default();
+        let cost = words::cost(finding).map(|cost| format!(" [costs {cost}]")).unwrap_or_default();
         page.blank_line();
-        let text = format!("{}{cost} {}", finding.evidence, finding.advice);
+        let text = format!("{} {}{cost}", finding.evidence, finding.advice);
         page.line(Page::CAUTION, &format!("{}: ", name_of(finding.code)), &text, 2);
     }
     if let Some(what_if) = advice.what_if() {
