@@ -9,7 +9,7 @@ use super::table::Column::{Number, Text};
 use super::table::{self, Row};
 use crate::learn::report::{JobReport, events, met, outcome, words};
 use crate::resize::{RunSummary, savings};
-use crate::text::{counted, date_and_time, excerpt, hours};
+use crate::text::{counted, date_and_time, excerpt, hours, printable};
 
 const MOST_BARS: usize = 12;
 /// A name may match any number of jobs, which differ in their arguments.
@@ -18,12 +18,12 @@ const MOST_IN_FULL: usize = 3;
 /// Of the jobs that a name matched.
 pub fn of_named(jobs: &[JobReport], now: i64) -> String {
     if let [job] = jobs {
-        return parts::document(&excerpt(job.record.job.label()), &words::identity(job), in_full(job, "runs", now));
+        return parts::document(&name(job), &identity(job), in_full(job, "runs", now));
     }
     let body = html! {
         (total(jobs, table::MOST_BYTES / 2))
         @for (index, job) in jobs.iter().take(MOST_IN_FULL).enumerate() {
-            section { h1 { (excerpt(job.record.job.label())) } p.quiet { (words::identity(job)) } }
+            section { h1 { (name(job)) } p.quiet { (identity(job)) } }
             (in_full(job, &format!("runs-{index}"), now))
         }
     };
@@ -36,6 +36,14 @@ pub fn of_named(jobs: &[JobReport], now: i64) -> String {
 pub fn of_all(jobs: &[JobReport]) -> String {
     let subtitle = "Against the same work without learning, and net of what larger sizes and failed steps cost.";
     parts::document("What learning has saved", subtitle, total(jobs, table::MOST_BYTES))
+}
+
+fn name(job: &JobReport) -> String {
+    excerpt(job.record.job.identity.short_label())
+}
+
+fn identity(job: &JobReport) -> String {
+    format!("{} ({})", printable(job.record.job.label()), words::identity(job))
 }
 
 fn totals(jobs: &[JobReport]) -> Vec<(String, &'static str)> {
@@ -53,7 +61,7 @@ fn total(jobs: &[JobReport], most_bytes: usize) -> Markup {
     by_effect.sort_by(|one, other| other.gb_hours_saved().abs().total_cmp(&one.gb_hours_saved().abs()));
     let largest = |sign: f64| {
         let bar = |job: &&JobReport| {
-            let (label, value) = (excerpt(job.record.job.label()), sign * job.gb_hours_saved());
+            let (label, value) = (name(job), sign * job.gb_hours_saved());
             let marked = if sign > 0.0 { value } else { 0.0 };
             (value >= 0.005).then(|| Bar {
                 label: format!("{label} ({})", job.short_id()),
@@ -78,7 +86,7 @@ fn total(jobs: &[JobReport], most_bytes: usize) -> Markup {
         let last = job.runs.last();
         let of_last = |cell: fn(&RunSummary) -> String| last.map(cell).unwrap_or_default();
         let cells = vec![
-            excerpt(job.record.job.label()),
+            name(job),
             job.short_id().to_owned(),
             job.all_runs().to_string(),
             hours(job.gb_hours_saved()),

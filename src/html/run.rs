@@ -33,8 +33,9 @@ pub fn page(advice: &Advice) -> String {
             (section("What if it had fewer or more executors", what_if_curves(what_if, advice)))
         }
     };
-    let subtitle = format!("{}{},{}", excerpt(&advice.summary.id), words::when_and_whose(run), words::outline(run));
-    parts::document(&words::name(run), &subtitle, body)
+    let (id, name) = (excerpt(&advice.summary.id), words::name(run));
+    let subtitle = format!("{id}{}. {name}{}.", words::when_and_whose(run), words::outline(run));
+    parts::document(&name, &subtitle, body)
 }
 
 fn verdict(advice: &Advice) -> Markup {
@@ -73,6 +74,9 @@ fn executors(Advice { run, diagnosis, .. }: &Advice, timeline: Timeline) -> Mark
     // A mean of whole counts comes out a hair over them.
     let highest = |levels: &[f64]| levels.iter().copied().fold(0.0, f64::max) - 1e-6;
 
+    // A task counts until the driver has heard of its end, so more may seem to run than there are slots.
+    let most_slots = if highest(&slots) > 0.0 { highest(&slots) } else { highest(&busy) };
+
     let losses = || {
         let loss = |executor: &Executor| Some((executor.removed.unwrap_or(timeline.end), executor.death?.in_words()?));
         run.executors.iter().filter_map(loss)
@@ -87,13 +91,13 @@ fn executors(Advice { run, diagnosis, .. }: &Advice, timeline: Timeline) -> Mark
         (Chart::new("Executors", time(), Scale::counts(highest(&alive)), 80)
             .with("alive", Colour::Pale, Shape::Area(alive))
             .with("lost", Colour::Red, Shape::Marks(Symbol::Cross, marks)))
-        (Chart::new("Task slots", time(), Scale::counts(highest(&slots).max(highest(&busy))), 150)
+        (Chart::new("Task slots", time(), Scale::counts(most_slots), 150)
             .with("idle", Colour::Pale, Shape::Area(slots))
             .with("busy", Colour::Blue, Shape::Area(busy)))
     }
 }
 
-/// As in `2 executors ran out of memory; 1 executor was killed`.
+/// As in `2 executors ran out of memory; 1 executor killed`.
 fn tally<'a>(causes: impl Iterator<Item = &'a str>) -> String {
     let mut counts = BTreeMap::new();
     causes.for_each(|cause| *counts.entry(cause).or_insert(0) += 1);

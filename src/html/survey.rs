@@ -17,18 +17,9 @@ const MOST_SHOWN: usize = 12;
 
 /// `jobs` are ranked already.
 pub fn page(survey: &Survey, jobs: &[JobSaving], warnings: &[String]) -> String {
-    let sum = |part: fn(&JobSaving) -> f64| jobs.iter().map(part).sum::<f64>();
-    let share = |saved: f64, used: f64| format!("{:.0}%", 100.0 * saved / used.max(f64::MIN_POSITIVE));
-    let (gb_hours, core_hours) = (sum(|job| job.gb_hours), sum(|job| job.core_hours));
     let dying: Vec<_> = jobs.iter().filter(|job| job.dies_of_memory.is_some()).collect();
     let body = html! {
-        (figures(&[
-            (hours(gb_hours), "GB-hours held"),
-            (share(sum(|job| job.gb_hours_saved), gb_hours), "of those to save"),
-            (hours(core_hours), "core-hours held"),
-            (share(sum(|job| job.core_hours_saved), core_hours), "of those to save"),
-            (dying.len().to_string(), if dying.len() == 1 { "job dies of memory" } else { "jobs die of memory" }),
-        ]))
+        (totals(jobs, dying.len()))
         (parts::warnings(warnings))
         @if !dying.is_empty() { (section("Dying of memory", deaths(&dying))) }
         div.pair {
@@ -43,6 +34,19 @@ pub fn page(survey: &Survey, jobs: &[JobSaving], warnings: &[String]) -> String 
         &format!("{count} in {logs}. What a job would save is from one step of resizing."),
         body,
     )
+}
+
+fn totals(jobs: &[JobSaving], dying: usize) -> Markup {
+    let without_advice = jobs.iter().filter(|job| job.withheld.is_some() && job.dies_of_memory.is_none()).count();
+    let held_and_saved = |amounts: fn(&JobSaving) -> (f64, f64), unit| {
+        let (held, saved) = jobs.iter().map(amounts).fold((0.0, 0.0), |sum, job| (sum.0 + job.0, sum.1 + job.1));
+        let share = (format!("{:.0}%", 100.0 * saved / f64::max(held, f64::MIN_POSITIVE)), "of those to save");
+        [(hours(held), unit)].into_iter().chain((without_advice + dying < jobs.len()).then_some(share))
+    };
+    let memory = held_and_saved(|job| (job.gb_hours, job.gb_hours_saved), "GB-hours held");
+    let cores = held_and_saved(|job| (job.core_hours, job.core_hours_saved), "core-hours held");
+    let counts = [(dying.to_string(), "dying of memory"), (without_advice.to_string(), "without advice")];
+    figures(&memory.chain(cores).chain(counts).collect::<Vec<_>>())
 }
 
 fn deaths(dying: &[&JobSaving]) -> Markup {

@@ -40,11 +40,18 @@ pub fn run() {
         );
     }
 
-    let mut piped =
-        measured(&sandbox, &sandbox.sparksize("tune -")).stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+    let mut piped = measured(&sandbox, &sandbox.sparksize("tune --html million.html -"))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
     grow(&real, "million", 1_000_000 / TASKS_PER_STAGE, TASKS_PER_STAGE, piped.stdin.take().unwrap());
     assert!(piped.wait().unwrap().success());
-    println!("\nA million tasks, piped in, take {:.0} MB.", peak_mb(&sandbox));
+    println!(
+        "\nA million tasks, piped in, take {:.0} MB, and their page has {} KB.",
+        peak_mb(&sandbox),
+        sandbox.read("million.html").len() / 1000
+    );
 }
 
 pub fn real_log(sandbox: &Sandbox) -> String {

@@ -1,4 +1,4 @@
-//! How much of a cluster one job gets: from us, from guide A's formula, and from scopt.
+//! How much of a cluster one job gets: from us, from the formula in Microsoft's guidance, and from scopt.
 
 use serde_json::{Value, json};
 
@@ -64,7 +64,7 @@ impl Use {
 #[test]
 fn one_job_uses_the_cluster() {
     let mut scheduler = Java::scheduler();
-    let mut table = String::from("| Node | sparksize | Guide A's formula | scopt |\n|---|---|---|---|\n");
+    let mut table = String::from("| Node | sparksize | Article A's formula | scopt |\n|---|---|---|---|\n");
     let mut overall = [Use::default(); 3];
     for (memory, vcores) in NODES {
         let mut row = [Use::default(); 3];
