@@ -83,6 +83,9 @@ impl Workplace {
         if let Some(launched) = self.sandbox.launched() {
             let heap = if launched.ends_with("report.py") { 16_000 } else { 6000 };
             let log = Launch::of(&launched).log(Needs { heap, tasks: 256, ..LITTLE }).0.end();
+            // Such a log gives each executor a host of its own, and this cluster has eight.
+            let log =
+                (8..16).fold(log, |log, host| log.replace(&format!("\"wn{host}\""), &format!("\"wn{}\"", host - 8)));
             self.launches += 1;
             self.sandbox.write(&format!("logs/application_1_{:04}", self.launches), numbered(&log, self.launches));
         }
@@ -105,13 +108,24 @@ impl Workplace {
     }
 }
 
-/// Lines break elsewhere here, since the paths are not as long, and the dates are today's.
+/// The paths are other ones here, so lines break elsewhere and jobs have other ids. The dates are today's.
 fn matches(shown: &str, screen: &str) -> bool {
     let plain = |text: &str| {
         let is_time =
             |word: &str| word.contains(['-', ':']) && word.chars().all(|c| c.is_ascii_digit() || "-:".contains(c));
-        unwrapped(text).split(' ').filter(|word| !is_time(word)).collect::<String>()
+        let is_job_id = |word: &str| {
+            let word = word.trim_end_matches([',', ')']);
+            word.len() == 8 && word.chars().all(|c| c.is_ascii_hexdigit())
+        };
+        unwrapped(text).split(' ').filter(|word| !is_time(word) && !is_job_id(word)).collect::<String>()
     };
+    // No page may hide a note or a warning.
+    if ["sparksize:", "warning:", "note:", "advice:"]
+        .iter()
+        .any(|lead| screen.matches(lead).count() != shown.matches(lead).count())
+    {
+        return false;
+    }
     let lines: Vec<_> = shown.lines().collect();
     let parts: Vec<_> =
         lines.split(|line| line.trim().starts_with(ELISION)).map(|part| plain(&part.join("\n"))).collect();
