@@ -39,9 +39,10 @@ impl Checkup {
         if found.is_estimate("nodes") {
             real.clone_from(&believed);
         }
-        let granted = seats(sized, Request { cluster: real.clone(), queue: None, most_pods: None, ..request.clone() });
+        let granted =
+            room_for(sized, Request { cluster: real.clone(), queue: None, most_pods: None, ..request.clone() });
         let planned = sized.allocation.count;
-        let is_followed = profile.apps == Apps::Auto || profile.autoscales;
+        let may_change = profile.apps == Apps::Auto || profile.autoscales;
         match difference(&believed, &real) {
             None if found.is_estimate("nodes") => {
                 self.say(Verdict::Skip, "cluster", "you may not list its nodes, so only the quota is checked")
@@ -49,7 +50,7 @@ impl Checkup {
             None => self.say(Verdict::Ok, "cluster", &format!("matches the profile: {real}")),
             Some(difference) => {
                 let is_overstated =
-                    !is_followed && (believed.memory() > real.memory() || believed.nodes() > real.nodes());
+                    !may_change && (believed.memory() > real.memory() || believed.nodes() > real.nodes());
                 let verdict = if (granted < planned && !profile.autoscales) || is_overstated {
                     Verdict::Fail
                 } else {
@@ -95,16 +96,16 @@ impl Checkup {
         }
         let Capacity { cluster, queue, most_pods, .. } = Capacity::within(destination, cluster, &sized.resolved.job);
         let is_limited = queue.is_some() || most_pods.is_some();
-        match seats(sized, Request { cluster, queue, most_pods, ..sized.resolved.request.clone() }) {
-            seats if seats < planned => self.say(
+        match room_for(sized, Request { cluster, queue, most_pods, ..sized.resolved.request.clone() }) {
+            room if room < planned => self.say(
                 Verdict::Fail,
                 check,
-                &format!("{name} would hold a job to {seats} of the {planned} executors planned. {fix}"),
+                &format!("{name} would hold a job to {room} of the {planned} executors planned. {fix}"),
             ),
-            seats if is_limited => self.say(
+            room if is_limited => self.say(
                 Verdict::Ok,
                 check,
-                &format!("{name} allows {}, enough for the plan", counted(seats, "such executor")),
+                &format!("{name} allows {}, enough for the plan", counted(room, "such executor")),
             ),
             _ => self.say(Verdict::Ok, check, &format!("{} has no limit", if is_yarn { name } else { "it" })),
         }
@@ -112,7 +113,7 @@ impl Checkup {
 }
 
 /// How many of the plan's executors another cluster is sure to grant.
-fn seats(sized: &SizedJob, other: Request) -> u64 {
+fn room_for(sized: &SizedJob, other: Request) -> u64 {
     let executor = sized.allocation.executor;
     let request = Request {
         cores: Some(executor.cores),

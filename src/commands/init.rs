@@ -152,19 +152,19 @@ impl Init {
     /// None if the user left the questions unanswered.
     fn survey(&self, process: &Process, site: &Inputs) -> Result<Option<ProfileDraft>> {
         let draft = match self {
-            Self { from_hadoop_conf: Some(dir), .. } => return self.of_folder(process, dir),
+            Self { from_hadoop_conf: Some(dir), .. } => return self.survey_folder(process, dir),
             Self { from_standalone: Some(address), .. } => {
                 let server = standalone::server(process, address)?;
                 standalone::Master::ask(&server)?.draft(&server)?
             }
             Self { from_ambari: Some(address), .. } => {
                 let user = self.user.as_deref().unwrap_or(AMBARI_USER);
-                self.logged_in(process, std::slice::from_ref(address), Some(user), |servers| {
+                self.survey_with_login(process, std::slice::from_ref(address), Some(user), |servers| {
                     ambari::survey(&servers[0])
                 })?
             }
             Self { from_yarn, .. } if !from_yarn.is_empty() => {
-                self.logged_in(process, from_yarn, self.user.as_deref(), |servers| {
+                self.survey_with_login(process, from_yarn, self.user.as_deref(), |servers| {
                     let mut draft = yarn::survey::of_manager(servers, Default::default())?;
                     draft.offered_history_server = servers.iter().find_map(ambari::history_server_beside);
                     Ok(draft)
@@ -181,10 +181,10 @@ impl Init {
                 };
                 gather::cluster::ask_kubernetes(process, &place, &site.settings)?
             }
-            _ => match (self.figures()?, process.hadoop_conf_dir()) {
+            _ => match (self.draft_from_options()?, process.hadoop_conf_dir()) {
                 (Some(draft), _) => draft,
                 (None, Some(dir)) if dir.join("yarn-site.xml").exists() || !terminal::is_attended() => {
-                    return self.of_folder(process, dir);
+                    return self.survey_folder(process, dir);
                 }
                 (None, _) if terminal::is_attended() => return Ok(interview::conduct(self.nodes)),
                 (None, _) => bail!(
@@ -196,7 +196,7 @@ impl Init {
     }
 
     /// The nodes, if the options describe them.
-    fn figures(&self) -> Result<Option<ProfileDraft>> {
+    fn draft_from_options(&self) -> Result<Option<ProfileDraft>> {
         Ok(match (self.nodes, self.memory_per_node, &self.vm_size) {
             (Some(count), Some(memory), _) => {
                 let nodes = Nodes {
@@ -213,10 +213,10 @@ impl Init {
         })
     }
 
-    fn of_folder(&self, process: &Process, dir: &Path) -> Result<Option<ProfileDraft>> {
+    fn survey_folder(&self, process: &Process, dir: &Path) -> Result<Option<ProfileDraft>> {
         ensure!(self.user.is_none(), "a password goes only to a host that you name. Use --user with --from-yarn URL.");
         let folder = ClientFolder::read(process, dir)?;
-        if let Some(nodes) = self.figures()? {
+        if let Some(nodes) = self.draft_from_options()? {
             return folder.around(nodes).map(Some);
         }
         match folder.survey(process, self.nodes) {
@@ -231,7 +231,7 @@ impl Init {
         }
     }
 
-    fn logged_in(
+    fn survey_with_login(
         &self,
         process: &Process,
         addresses: &[String],

@@ -22,7 +22,7 @@ pub fn run(process: &Process, name: &str, words: &[OsString]) -> Result<u8> {
 
     let LearntPlan { plan, launch } = learnt_plan::make(&mut inputs, &earlier_runs, learn::now());
     let learning = earlier_runs.ok().flatten().zip(launch);
-    let marker = learning.as_ref().map(|(earlier_runs, _)| earlier_runs.words(&inputs)).unwrap_or_default();
+    let marker = learning.as_ref().map(|(earlier_runs, _)| earlier_runs.added_words(&inputs)).unwrap_or_default();
     let words = plan.command_line(&mut invocation.arguments, &marker);
 
     if inputs.options.is_dry() {

@@ -100,10 +100,10 @@ pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -
     let has_logs = settings.is_on(keys::EVENT_LOG);
     let of_search = match &found.fault {
         _ if !has_logs => Some(not_learning(&anyhow!(LOGS_ARE_OFF))),
-        _ if !is_in_time => Some(notes::behind(&format!(
+        _ if !is_in_time => Some(notes::runs_unread(&format!(
             "its earlier runs were not all read within learn_timeout ({limit:?}). The rest wait for the next launch, or for `sparksize history`"
         ))),
-        Some(fault) => Some(notes::behind(fault)),
+        Some(fault) => Some(notes::runs_unread(fault)),
         None => notes::why_idle(&record, super::now()).map(|cause| Code::NO_LOGS_FOUND.say(cause)),
     };
     Ok(Some(EarlierRuns {
@@ -130,7 +130,7 @@ fn load(records: &Records, job: JobKey, old_id: Option<&str>) -> Result<Loaded> 
             Some(Code::RECORD_DAMAGED.say(format!("{} is damaged, so the job starts afresh.", path.display()))),
         ),
         Stored::None => match old_id.map(|id| records.load(id)).transpose()? {
-            Some(Stored::Sound(old)) => (old.handed_down_to(job), None),
+            Some(Stored::Sound(old)) => (old.inherited_by(job), None),
             _ => {
                 let note = notes::never_repeats(records.new_jobs_in_a_row(&job));
                 (Record::new(job), note)
@@ -142,7 +142,7 @@ fn load(records: &Records, job: JobKey, old_id: Option<&str>) -> Result<Loaded> 
 
 impl EarlierRuns {
     /// What ties the event log to this launch, and what it is to measure.
-    pub fn words(&self, inputs: &Inputs) -> Vec<String> {
+    pub fn added_words(&self, inputs: &Inputs) -> Vec<String> {
         let Some(marker) = self.marker.clone() else { return Vec::new() };
         let measures = inputs.learnt.measures.iter().map(|&key| (key, "true".to_owned()));
         let name = inputs.options.job.clone().map(|name| (keys::JOB, name));

@@ -15,7 +15,7 @@ const NEW_JOBS_IN_A_ROW: u64 = 5;
 /// A launch may wait this long for its first container, and its log with it.
 const MAY_BE_QUEUED: i64 = DAY / 24;
 
-pub fn behind(cause: &str) -> Note {
+pub fn runs_unread(cause: &str) -> Note {
     Code::RUNS_UNREAD.say(format!("Learning is behind: {}.", cause.trim_end_matches('.')))
 }
 

@@ -107,7 +107,7 @@ impl Record {
     }
 
     /// A record for `job` that begins with this one's runs and launches.
-    pub fn handed_down_to(&self, job: JobKey) -> Self {
+    pub fn inherited_by(&self, job: JobKey) -> Self {
         Self { id: job.id(), job, inherits: Some(self.id.clone()), ..self.clone() }
     }
 
@@ -148,7 +148,7 @@ impl Record {
                         > if found.is_complete && unread.timeouts == 0 { STARTS_WITHIN } else { LOOK_FOR }
                 }
             };
-            if is_over { self.settle(&unread) } else { self.unread.push(unread) }
+            if is_over { self.move_to_history(&unread) } else { self.unread.push(unread) }
         }
         if let Some(other_logs) = &found.other_logs {
             self.other_logs = other_logs[other_logs.len().saturating_sub(OTHER_LOGS)..].to_vec();
@@ -163,7 +163,7 @@ impl Record {
         self.unread.push(launch);
         while self.unread.len() > UNREAD_LAUNCHES {
             let oldest = self.unread.remove(0);
-            self.settle(&oldest);
+            self.move_to_history(&oldest);
         }
     }
 
@@ -190,7 +190,7 @@ impl Record {
             && self.history.runs.len() + self.unread.len() <= limits::RECORD_ENTRIES
     }
 
-    fn settle(&mut self, unread: &UnreadLaunch) {
+    fn move_to_history(&mut self, unread: &UnreadLaunch) {
         unread.as_run().into_iter().for_each(|run| self.history.add(run));
     }
 }

@@ -53,7 +53,7 @@ pub struct Search {
 }
 
 /// One search in one place.
-struct Look<'a> {
+struct ActiveSearch<'a> {
     search: &'a Search,
     record: &'a Record,
     sought: &'a [&'a UnreadLaunch],
@@ -97,15 +97,15 @@ impl Search {
             return;
         }
         let (started, dirs) = (super::now(), std::mem::take(&mut self.dirs));
-        let look = Look { search: &self, record, sought: &sought, found };
+        let search = ActiveSearch { search: &self, record, sought: &sought, found };
         let mut outcome = Ok(true);
         for dir in dirs {
-            outcome = dir.and_then(|dir| look.in_dir(&*dir));
-            if look.has_all() {
+            outcome = dir.and_then(|dir| search.in_dir(&*dir));
+            if search.has_all() {
                 break;
             }
         }
-        let has_all = look.has_all();
+        let has_all = search.has_all();
         let mut found = lock(found);
         found.is_complete = outcome.as_ref().is_ok_and(|is_complete| *is_complete);
         found.fault = outcome.err().filter(|_| !has_all).map(|error| format!("{error:#}"));
@@ -123,7 +123,7 @@ impl Search {
     }
 }
 
-impl Look<'_> {
+impl ActiveSearch<'_> {
     fn has_all(&self) -> bool {
         let found = lock(self.found);
         self.sought.iter().all(|launch| found.matches.iter().any(|log| log.marker == launch.marker))
@@ -156,7 +156,7 @@ impl Look<'_> {
         let (mut is_complete, mut fault) = (true, None);
         let mut each = |log: &Listed, run: Result<Run>| {
             match run {
-                Ok(run) => is_complete &= self.take(log, run),
+                Ok(run) => is_complete &= self.examine(log, run),
                 Err(_) if !names::is_application_id(names::stem(&log.name)) || !self.is_users(log) => {}
                 Err(_) if log.is_in_progress && log.bytes == 0 => is_complete = false,
                 Err(error) => fault = Some(error),
@@ -180,7 +180,7 @@ impl Look<'_> {
             logs.iter().filter(|log| log.modified < since).filter_map(|log| names::yarn_order(&log.name)).max();
         logs.retain(|log| log.modified >= first_launch - WORST_SKEW);
         let known = self.known_among(&logs);
-        logs.retain(|log| !known.contains(names::stem(&log.name)) && !self.is_open_and_told(log));
+        logs.retain(|log| !known.contains(names::stem(&log.name)) && !self.is_open_with_known_shortage(log));
 
         let (mut likely, mut unlikely): (Vec<_>, Vec<_>) =
             logs.into_iter().partition(|log| log.modified >= since && self.is_users(log));
@@ -223,10 +223,10 @@ impl Look<'_> {
     }
 
     /// A log that has shown a shortage has more to tell only once it is closed.
-    fn is_open_and_told(&self, log: &Listed) -> bool {
-        let told =
+    fn is_open_with_known_shortage(&self, log: &Listed) -> bool {
+        let short_of_memory =
             self.sought.iter().filter(|launch| launch.has_shown_a_shortage()).filter_map(|launch| launch.as_run());
-        log.is_in_progress && told.into_iter().any(|run| run.log == names::stem(&log.name))
+        log.is_in_progress && short_of_memory.into_iter().any(|run| run.log == names::stem(&log.name))
     }
 
     fn is_users(&self, log: &Listed) -> bool {
@@ -239,7 +239,7 @@ impl Look<'_> {
     }
 
     /// False where the log must be looked at again.
-    fn take(&self, log: &Listed, mut run: Run) -> bool {
+    fn examine(&self, log: &Listed, mut run: Run) -> bool {
         let Some(launch) = self.launch_of(&run) else {
             // Either its start is still to be written, or it is of a launch that this search does not seek.
             let is_the_jobs = run.settings.text(keys::MARKER).and_then(job_id_in) == Some(&self.record.id);

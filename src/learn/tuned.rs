@@ -47,8 +47,9 @@ impl TunedJob {
 
     /// Keeps a run that ran out of memory, unless a launch has recorded it.
     pub fn remember(&self, run: &Run, summary: &RunSummary) -> Result<()> {
-        let is_news = !summary.shortages.is_empty() && run.settings.get(keys::MARKER).is_none();
-        let Some(records) = self.records.as_ref().filter(|_| is_news && self.logged.identity != JobIdentity::default())
+        let is_unrecorded_shortage = !summary.shortages.is_empty() && run.settings.get(keys::MARKER).is_none();
+        let Some(records) =
+            self.records.as_ref().filter(|_| is_unrecorded_shortage && self.logged.identity != JobIdentity::default())
         else {
             return Ok(());
         };

@@ -12,7 +12,7 @@ use crate::units::Mebibytes;
 
 const DEFAULT_SHUFFLE_PARTITIONS: u64 = 200;
 
-pub fn on(sized: &SizedJob, settings: &Settings) -> Vec<Note> {
+pub fn notes(sized: &SizedJob, settings: &Settings) -> Vec<Note> {
     let is_large_cluster = sized.resolved.request.cluster.nodes() > MANY_NODES;
     let notes = [
         large_heap(sized),

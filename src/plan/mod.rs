@@ -89,7 +89,7 @@ impl Plan {
         let (manager, mut job) = self.read_job(inputs, profile)?;
         let destination = &Destination::for_job(profile, manager, settings, &inputs.submitter);
         destination.complete(&mut job);
-        if let Some(warning) = warnings::of_settings(&job, settings) {
+        if let Some(warning) = warnings::about_settings(&job, settings) {
             return Err(warning);
         }
         if settings.get(keys::MASTER).is_none() {
@@ -111,14 +111,14 @@ impl Plan {
             Ok(allocation) => allocation,
             Err(obstacle) => {
                 self.obstacle = Some(obstacle);
-                return Err(warnings::of_obstacle(obstacle, &resolved, settings));
+                return Err(warnings::about_obstacle(obstacle, &resolved, settings));
             }
         };
         self.replaced = inputs.learnt.adopted_keys();
         let sized = SizedJob::new(resolved, allocation, settings, &self.replaced);
-        self.notes.extend(warnings::of_count(&sized, settings));
+        self.notes.extend(warnings::about_count(&sized, settings));
         self.notes.extend(comparison::notes(&sized, settings));
-        self.notes.extend(advice::on(&sized, settings));
+        self.notes.extend(advice::notes(&sized, settings));
         self.additions = sized.additions();
         self.sized = Some(sized);
         Ok(())
@@ -132,7 +132,7 @@ impl Plan {
         }
         let manager = inputs.manager(profile)?;
         let values = Values { settings, version: inputs.spark_version };
-        self.notes.extend(warnings::of_master(&values));
+        self.notes.extend(warnings::about_master(&values));
         if let Some(option) = application.spark_4_option
             && values.is_at_least((4, 0)) == Some(false)
         {

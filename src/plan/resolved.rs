@@ -97,7 +97,7 @@ impl ResolvedJob {
             count: ranking.count(),
             cluster,
         };
-        notes.extend(shared_am_limit.and_then(|limit| warnings::of_am_share(limit, &request)));
+        notes.extend(shared_am_limit.and_then(|limit| warnings::about_am_share(limit, &request)));
         notes.extend(left_alone.notes.iter().cloned());
         let unchanged = &inputs.learnt.unchanged;
         Ok(Self {

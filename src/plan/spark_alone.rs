@@ -69,8 +69,8 @@ fn on_standalone(job: &Job, heap: Mebibytes, cluster: &Cluster) -> (u64, u64) {
     let total = job.total_cores.unwrap_or(u64::MAX);
     let workers = || cluster.groups.iter().filter(|group| group.memory >= heap);
     if let Some(cores) = job.cores {
-        let seats = workers().map(|group| group.resources().holds(Resources::new(heap, cores)) * group.nodes);
-        return (seats.sum::<u64>().min(total / cores), cores);
+        let per_group = workers().map(|group| group.resources().holds(Resources::new(heap, cores)) * group.nodes);
+        return (per_group.sum::<u64>().min(total / cores), cores);
     }
     let total = workers().map(|group| group.vcores * group.nodes).sum::<u64>().min(total);
     let executors = workers().map(|group| group.nodes).sum::<u64>().min(total);

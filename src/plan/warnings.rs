@@ -9,7 +9,7 @@ use crate::spark::settings::Settings;
 use crate::spark::values::Values;
 use crate::text::counted;
 
-pub fn of_obstacle(obstacle: Obstacle, resolved: &ResolvedJob, settings: &Settings) -> Note {
+pub fn about_obstacle(obstacle: Obstacle, resolved: &ResolvedJob, settings: &Settings) -> Note {
     let request = &resolved.request;
     let place = |key, origin, pin: &str| match origin {
         Origin::Job | Origin::Profile => format!("{pin} in the profile"),
@@ -94,7 +94,7 @@ pub fn of_obstacle(obstacle: Obstacle, resolved: &ResolvedJob, settings: &Settin
     }
 }
 
-pub fn of_count(sized: &SizedJob, settings: &Settings) -> Option<Note> {
+pub fn about_count(sized: &SizedJob, settings: &Settings) -> Option<Note> {
     let (request, limits) = (&sized.resolved.request, &sized.allocation.limits);
     let (count, placeable) = (sized.count.value, limits.placeable);
     let initial = sized.resolved.job.dynamic.map_or(0, |dynamic| dynamic.initial);
@@ -139,7 +139,7 @@ pub fn of_count(sized: &SizedJob, settings: &Settings) -> Option<Note> {
 }
 
 /// The capacity scheduler starts a queue's first AM whatever its size, and others only within the share.
-pub fn of_am_share(limit: Resources, request: &Request) -> Option<Note> {
+pub fn about_am_share(limit: Resources, request: &Request) -> Option<Note> {
     let driver = request.driver?;
     let at_once = (limit.memory.round_up(request.cluster.step)
         / request.cluster.granted(driver.rule.request(driver.heap)))
@@ -154,7 +154,7 @@ pub fn of_am_share(limit: Resources, request: &Request) -> Option<Note> {
 }
 
 /// What keeps the executors or the driver from starting, whatever we add.
-pub fn of_settings(job: &Job, settings: &Settings) -> Option<Note> {
+pub fn about_settings(job: &Job, settings: &Settings) -> Option<Note> {
     if let Some((floor, heap)) = job.heap_floor.zip(job.heap)
         && settings.is_users(keys::HEAP)
         && heap < floor.heap
@@ -186,7 +186,7 @@ pub fn of_settings(job: &Job, settings: &Settings) -> Option<Note> {
 }
 
 /// Spark 2 took the deploy mode in the master's name.
-pub fn of_master(values: &Values) -> Option<Note> {
+pub fn about_master(values: &Values) -> Option<Note> {
     let mode = values.settings.text(keys::MASTER)?.strip_prefix("yarn-")?;
     (values.is_at_least((3, 0)) != Some(false)).then(|| {
         Code::OLD_MASTER

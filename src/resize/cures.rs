@@ -24,30 +24,30 @@ pub struct Failure<'a> {
 
 /// The failures that still count, the oldest first.
 pub fn standing(runs: &[RunSummary], now: i64) -> Vec<Failure<'_>> {
-    let spells = runs.split_inclusive(RunSummary::got_through).filter(|spell| !is_given_up(spell));
-    let failures: Vec<_> = spells.flat_map(failures_in).collect();
+    let series = runs.split_inclusive(RunSummary::got_through).filter(|attempts| !is_given_up(attempts));
+    let failures: Vec<_> = series.flat_map(failures_in).collect();
     let stands = |failure: &&Failure| failure.is_open || !has_lapsed(failure, &failures, runs, now);
     failures.iter().filter(stands).copied().collect()
 }
 
 /// The runs since the last one that got through.
-pub fn open_spell(runs: &[RunSummary]) -> &[RunSummary] {
+pub fn attempts_since_success(runs: &[RunSummary]) -> &[RunSummary] {
     &runs[runs.iter().rposition(RunSummary::got_through).map_or(0, |last| last + 1)..]
 }
 
 /// How many steps up in a row have died of memory.
-pub fn failed_trials(spell: &[RunSummary]) -> u32 {
-    let failed = spell.iter().filter(|run| run.died_of_memory());
+pub fn failed_trials(attempts: &[RunSummary]) -> u32 {
+    let failed = attempts.iter().filter(|run| run.died_of_memory());
     failed.filter_map(|run| Some(run.launch.as_ref()?.trial)).max().unwrap_or(0)
 }
 
-pub fn is_given_up(spell: &[RunSummary]) -> bool {
-    failed_trials(spell) >= MOST_TRIALS || has_ended_by_itself(spell)
+pub fn is_given_up(attempts: &[RunSummary]) -> bool {
+    failed_trials(attempts) >= MOST_TRIALS || has_ended_by_itself(attempts)
 }
 
 /// The job died at several sizes, and then got through at the last of them, so no size was what cured it.
-fn has_ended_by_itself(spell: &[RunSummary]) -> bool {
-    let [first, .., last, fixed] = spell else { return false };
+fn has_ended_by_itself(attempts: &[RunSummary]) -> bool {
+    let [first, .., last, fixed] = attempts else { return false };
     let has_grown =
         first.died_of_memory() && first.parts_that_ran_out().any(|part| last.size.has_more(part, &first.size));
     has_grown && last.died_of_memory() && fixed.got_through() && fixed.size == last.size
@@ -59,8 +59,8 @@ pub fn want(failure: &Failure, runs: &[RunSummary], plain: &Plain) -> Option<Wan
     if !part.is_the_drivers() && !run.lowered_parts().is_empty() {
         return None;
     }
-    let tells = |later: &&RunSummary| later.got_through() || later.parts_that_ran_out().any(|its| its == part);
-    let larger = later_than(run, runs).iter().filter(tells).filter(|later| later.size.has_more(part, &run.size));
+    let is_evidence = |later: &&RunSummary| later.got_through() || later.parts_that_ran_out().any(|its| its == part);
+    let larger = later_than(run, runs).iter().filter(is_evidence).filter(|later| later.size.has_more(part, &run.size));
     let next_tried = larger.min_by(|one, other| one.size.per_core(part).total_cmp(&other.size.per_core(part)));
     match next_tried {
         Some(tried) if tried.got_through() => {
@@ -72,18 +72,18 @@ pub fn want(failure: &Failure, runs: &[RunSummary], plain: &Plain) -> Option<Wan
 }
 
 /// A cause that is only likely gets one step. Then the other candidate gets one, and after that both do.
-fn failures_in(spell: &[RunSummary]) -> Vec<Failure<'_>> {
-    let is_open = !spell.last().is_some_and(RunSummary::got_through);
-    let deaths = || spell.iter().filter(|run| run.died_of_memory());
-    let mut sizes_in_doubt: Vec<_> = deaths()
+fn failures_in(attempts: &[RunSummary]) -> Vec<Failure<'_>> {
+    let is_open = !attempts.last().is_some_and(RunSummary::got_through);
+    let deaths = || attempts.iter().filter(|run| run.died_of_memory());
+    let mut ambiguous_sizes: Vec<_> = deaths()
         .filter(|run| run.otherwise.is_some() && run.lowered_parts().is_empty())
         .map(|run| run.size.with(Part::Executors, 1))
         .collect();
-    sizes_in_doubt.dedup();
+    ambiguous_sizes.dedup();
     let mut failures = Vec::new();
     for run in deaths() {
         let mut blamed = run.shortages.clone();
-        match (run.otherwise, sizes_in_doubt.len()) {
+        match (run.otherwise, ambiguous_sizes.len()) {
             (Some(other), 2) => blamed[0] = other,
             (Some(other), 3..) => blamed.push(other),
             _ => {}

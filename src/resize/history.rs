@@ -97,8 +97,8 @@ fn is_a_new_death(runs: &[RunSummary], place: usize) -> bool {
     let likeness = |run: &RunSummary| {
         (run.size.with(Part::Executors, 1), run.shortages.clone(), run.launch.as_ref().map(|launch| launch.trial))
     };
-    let mut rest_of_spell = runs[place + 1..].iter().take_while(|later| !later.got_through());
-    runs[place].died_of_memory() && !rest_of_spell.any(|later| likeness(later) == likeness(&runs[place]))
+    let mut later_attempts = runs[place + 1..].iter().take_while(|later| !later.got_through());
+    runs[place].died_of_memory() && !later_attempts.any(|later| likeness(later) == likeness(&runs[place]))
 }
 
 /// The runs of the last year that no later one outweighs: one for each day of the last month, and one for each month

@@ -122,12 +122,12 @@ fn decide_for(runs: &[RunSummary], plain: &Plain, room: &Room, caution: Caution,
         .collect();
     let for_barrier = step_down::widest_barrier(runs).min(plain.task_slots(&plain.size));
     decision.grow(plain, room, &wants, for_barrier);
-    let spell = cures::open_spell(runs);
+    let attempts = cures::attempts_since_success(runs);
     if decision.size != plain.size && failures.iter().any(|failure| failure.is_open) {
-        decision.trial = cures::failed_trials(spell) + 1;
+        decision.trial = cures::failed_trials(attempts) + 1;
     }
     decision.uncured =
-        if cures::is_given_up(spell) { Some(Uncured::GivenUp) } else { uncured(&failures, plain, &decision.size) };
+        if cures::is_given_up(attempts) { Some(Uncured::GivenUp) } else { uncured(&failures, plain, &decision.size) };
 
     let spare = spare::wants(runs, plain, now);
     if !spare.is_empty() {

@@ -23,12 +23,12 @@ pub fn slowdown(earlier: &[RunSummary], run: &RunSummary) -> Option<f64> {
     let ratio_of = |run: &RunSummary| median(at_plain.iter().map(|plain| ratio(run, plain)));
     let ratios: Vec<_> = [run].into_iter().chain(at_this_size).filter_map(ratio_of).collect();
     // Many runs that are a little slower count, and so do the last few if they are much slower.
-    let beyond_doubt = |count: usize| {
+    let if_significant = |count: usize| {
         let noise = NOISE * (1.0 / count as f64 + 1.0 / at_plain.len() as f64).sqrt();
         let margin = 1.0 + TOLERATED + if count < ratios.len() { 2.0 * noise } else { noise };
         median(ratios[..count].iter().copied()).filter(|&ratio| ratio > margin)
     };
-    (FEWEST_RUNS..=ratios.len()).find_map(beyond_doubt)
+    (FEWEST_RUNS..=ratios.len()).find_map(if_significant)
 }
 
 pub fn is_at_plain(run: &RunSummary) -> bool {

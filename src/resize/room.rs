@@ -9,7 +9,7 @@ use crate::sizing::{
 use crate::units::Mebibytes;
 
 /// Growth is searched in this many steps, which is finer than a megabyte of any real container.
-const WHOLE: u64 = 1 << 20;
+const GROWTH_STEPS: u64 = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub struct Room<'a> {
@@ -63,8 +63,9 @@ impl Room<'_> {
             };
             self.with_executors_for(plain, from, &of_executors.iter().map(part_way).collect::<Vec<_>>())
         };
-        let progress =
-            largest(0, WHOLE, |progress| grown(progress).is_some_and(|size| plain.task_slots(&size) >= least_slots));
+        let progress = largest(0, GROWTH_STEPS, |progress| {
+            grown(progress).is_some_and(|size| plain.task_slots(&size) >= least_slots)
+        });
         let size = progress.and_then(grown).unwrap_or(from);
         if plain.is_open(Part::Executors) { size } else { Size { executors: from.executors, ..size } }
     }
@@ -136,7 +137,7 @@ impl Room<'_> {
         let is_count_kept = !plain.is_open(Part::Executors) && !plain.is_dynamic;
         let least = if is_count_kept { self.executors(plain, &plain.size) } else { None };
         let fits = |progress| self.executors(plain, &raised(progress)) >= least.or(Some(1));
-        largest(0, WHOLE, fits).map_or(from, raised)
+        largest(0, GROWTH_STEPS, fits).map_or(from, raised)
     }
 
     /// An overhead grows with its heap.
@@ -206,5 +207,5 @@ fn cores_for(plain: &Plain, size: &Size, wants: &[Want]) -> u64 {
 }
 
 fn between(from: Mebibytes, to: Mebibytes, progress: u64) -> Mebibytes {
-    from + (to - from) * progress / WHOLE
+    from + (to - from) * progress / GROWTH_STEPS
 }

@@ -10,12 +10,12 @@ use crate::units::Mebibytes;
 /// Each want with its run and its reason, the oldest first. Some jobs spill or lose an executor on any
 /// heap, so none goes past one large step, or two small ones, from the plain size.
 pub fn wants<'a>(runs: &'a [RunSummary], plain: &Plain, now: i64) -> Vec<(Want, &'a RunSummary, Why)> {
-    if cures::is_given_up(cures::open_spell(runs)) {
+    if cures::is_given_up(cures::attempts_since_success(runs)) {
         return Vec::new();
     }
     let mut wants = Vec::new();
-    let is_news = |run: &&RunSummary| now - run.launched <= MONTH && !run.died_of_memory() && !run.is_setback();
-    for run in runs.iter().filter(is_news) {
+    let is_relevant = |run: &&RunSummary| now - run.launched <= MONTH && !run.died_of_memory() && !run.is_setback();
+    for run in runs.iter().filter(is_relevant) {
         let want = |part, amount| Want { part, amount, cores: run.size.cores, has_worked: false };
         let plain_for_its_cores = |part| Mebibytes(plain.size.get(part)) * run.size.cores / plain.size.cores;
         if run.is_strained && !run.is_short() {

@@ -19,12 +19,12 @@ pub fn size(request: &Request) -> Allocation {
     if !starves_tasks(request, &usual) {
         return usual;
     }
-    like_bare_launch(request, usual.executor.cores).filter(|kept| !starves_tasks(request, kept)).unwrap_or(usual)
+    like_spark_alone(request, usual.executor.cores).filter(|kept| !starves_tasks(request, kept)).unwrap_or(usual)
 }
 
 fn grown(request: &Request, mut allocation: Allocation) -> Allocation {
     if request.apps_are_guessed && !request.bare.is_dynamic {
-        allocation.count = allocation.count.max(count_with_bare_slots(request, &allocation));
+        allocation.count = allocation.count.max(count_for_slots_of_spark_alone(request, &allocation));
     }
     if request.heap.is_some() || request.policy == Policy::Guide {
         return allocation;
@@ -55,7 +55,7 @@ fn starves_tasks(request: &Request, allocation: &Allocation) -> bool {
 }
 
 /// Executors with no more cores than the bare launch's, and no less heap for each task. None where those cannot run.
-fn like_bare_launch(request: &Request, usual_cores: u64) -> Option<Allocation> {
+fn like_spark_alone(request: &Request, usual_cores: u64) -> Option<Allocation> {
     let bare = &request.bare;
     let cores = request.cores.unwrap_or(bare.executor.cores.min(usual_cores) / request.task_cpus * request.task_cpus);
     let bare_heap = bare.scaled(bare.executor.heap, cores, request.task_cpus).min(request.most_heap);
@@ -92,30 +92,32 @@ fn around_users_heap(request: &Request) -> Request {
     let most_cores = by_heap.max(request.bare.executor.cores).max(request.task_cpus).min(request.most_cores);
     let request = Request { most_cores, ..request.clone() };
     if request.manager == Manager::Standalone && !matches!(request.count, Count::Exactly(_)) {
-        return Request { cores: cores_that_strand_none(&request, heap), ..request };
+        return Request { cores: cores_that_fill_workers(&request, heap), ..request };
     }
     request
 }
 
 /// Of the cores that put the most of the workers' to use, those nearest to the guide's.
-fn cores_that_strand_none(request: &Request, heap: Mebibytes) -> Option<u64> {
+fn cores_that_fill_workers(request: &Request, heap: Mebibytes) -> Option<u64> {
     // The driver's core would otherwise favour tiny executors, which fill the gap beside it.
     let workers = Request { driver: None, ..request.clone() };
     let in_use = |cores: u64| {
         let wanted = if let Count::TotalCores(total) = request.count { total / cores } else { u64::MAX };
-        workers.seats(ExecutorSize { cores, heap }, 1).min(wanted) * cores
+        workers.room_for(ExecutorSize { cores, heap }, 1).min(wanted) * cores
     };
     let choices = (1..=request.most_cores.min(request.cluster.max_vcores) / request.task_cpus)
         .map(|tasks| tasks * request.task_cpus)
-        .filter(|&cores| in_use(cores) > 0 && request.seats(ExecutorSize { cores, heap }, request.sharers()) > 0);
+        .filter(|&cores| {
+            in_use(cores) > 0 && request.room_for(ExecutorSize { cores, heap }, request.jobs_that_must_fit()) > 0
+        });
     choices.min_by_key(|&cores| (std::cmp::Reverse(in_use(cores)), cores.abs_diff(USUAL_CORES)))
 }
 
 /// The fewest executors that have as many task slots as the bare launch is granted.
-fn count_with_bare_slots(request: &Request, allocation: &Allocation) -> u64 {
+fn count_for_slots_of_spark_alone(request: &Request, allocation: &Allocation) -> u64 {
     let Count::Between { at_most, .. } = request.count else { return 0 };
     let slots = |cores: u64| (cores / request.task_cpus).max(1);
-    let wanted = request.bare_executors_granted().saturating_mul(slots(request.bare.executor.cores));
+    let wanted = request.executors_of_spark_alone().saturating_mul(slots(request.bare.executor.cores));
     let room = if request.autoscales { u64::MAX } else { allocation.limits.placeable };
     wanted.div_ceil(slots(allocation.executor.cores)).min(room).min(at_most)
 }

@@ -42,9 +42,9 @@ impl Limits {
             memory_figure,
             memory: cluster.memory() / memory_figure / apps,
             cpu: request.counts_cpu().then(|| cluster.vcores() / executor.cores / apps),
-            gpu: cluster.gpus().checked_div(request.gpus).map(|seats| seats / apps),
-            placeable: request.seats(executor, 1),
-            fair: (request.policy == Policy::Fair).then(|| request.seats(executor, *apps)),
+            gpu: cluster.gpus().checked_div(request.gpus).map(|executors| executors / apps),
+            placeable: request.room_for(executor, 1),
+            fair: (request.policy == Policy::Fair).then(|| request.room_for(executor, *apps)),
             together: request.packing(executor).map_or(0, |packing| packing.at_best(*apps)),
         }
     }

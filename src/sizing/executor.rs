@@ -33,7 +33,7 @@ pub fn choose(request: &Request) -> ExecutorSize {
     match for_many {
         Some(preset) if count > MANY_EXECUTORS && request.cores.is_none() => {
             let larger = fit_preset(request, node, preset);
-            let keeps_count = fixed_count(request, larger).is_none_or(|count| request.seats(larger, 1) >= count);
+            let keeps_count = fixed_count(request, larger).is_none_or(|count| request.room_for(larger, 1) >= count);
             if keeps_count { larger } else { executor }
         }
         _ => executor,
@@ -92,9 +92,10 @@ fn share_out(request: &Request, node: NodeGroup) -> (u64, Mebibytes) {
 fn fit_preset(request: &Request, node: NodeGroup, preset: WorkloadPreset) -> ExecutorSize {
     let cores = request.cores.unwrap_or_else(|| computed_cores(request, node, preset.cores));
     let heap = request.heap.unwrap_or_else(|| computed_heap(request, node, preset, cores));
-    let seated = shrink(request, ExecutorSize { cores, heap }, request.smallest_heap(), 1, request.sharers());
-    let executor = seated.unwrap_or(request.smallest_executor());
-    seat_fixed_count(request, executor)
+    let fitted =
+        shrink(request, ExecutorSize { cores, heap }, request.smallest_heap(), 1, request.jobs_that_must_fit());
+    let executor = fitted.unwrap_or(request.smallest_executor());
+    fit_fixed_count(request, executor)
 }
 
 fn computed_cores(request: &Request, node: NodeGroup, wanted: u64) -> u64 {
@@ -138,11 +139,11 @@ fn one_more_per_node(request: &Request, container: Mebibytes, cores: u64) -> Opt
     }
     let mut smaller = container;
     for group in &request.cluster.groups {
-        let seats = group.memory / container + 1;
-        if seats * cores > group.vcores {
+        let per_node = group.memory / container + 1;
+        if per_node * cores > group.vcores {
             return None;
         }
-        smaller = smaller.min(request.cluster.container_within(group.memory / seats));
+        smaller = smaller.min(request.cluster.container_within(group.memory / per_node));
     }
     (smaller * 4 >= container * 3).then_some(smaller)
 }
@@ -158,7 +159,7 @@ fn fixed_count(request: &Request, executor: ExecutorSize) -> Option<u64> {
 
 /// Gives up cores, and up to half of the container, to seat a count that is not ours to change.
 /// The container stays whole where even half would not do.
-fn seat_fixed_count(request: &Request, mut executor: ExecutorSize) -> ExecutorSize {
+fn fit_fixed_count(request: &Request, mut executor: ExecutorSize) -> ExecutorSize {
     let (Some(count), false) = (fixed_count(request, executor), request.autoscales) else {
         return executor;
     };
@@ -177,14 +178,14 @@ fn seat_fixed_count(request: &Request, mut executor: ExecutorSize) -> ExecutorSi
 
 /// The most cores, and then the largest heap, with which each of `jobs` jobs seats `count`.
 fn shrink(request: &Request, from: ExecutorSize, least_heap: Mebibytes, count: u64, jobs: u64) -> Option<ExecutorSize> {
-    let seated = |cores, heap| request.seats(ExecutorSize { cores, heap }, jobs) >= count;
-    if seated(from.cores, from.heap) {
+    let fits = |cores, heap| request.room_for(ExecutorSize { cores, heap }, jobs) >= count;
+    if fits(from.cores, from.heap) {
         return Some(from);
     }
     let least_heap = request.heap.unwrap_or(least_heap);
     let cores = match request.cores {
         Some(pinned) => pinned,
-        None => whole_tasks(request, largest(request.task_cpus, from.cores, |cores| seated(cores, least_heap))?),
+        None => whole_tasks(request, largest(request.task_cpus, from.cores, |cores| fits(cores, least_heap))?),
     };
-    Some(ExecutorSize { cores, heap: largest_memory(least_heap, from.heap, |heap| seated(cores, heap))? })
+    Some(ExecutorSize { cores, heap: largest_memory(least_heap, from.heap, |heap| fits(cores, heap))? })
 }

@@ -65,23 +65,23 @@ fn largest_container(request: &Request, from: &Allocation) -> Mebibytes {
         // Nothing caps such a job, so it must still be able to fill the cluster's cores.
         let alone = Request { apps: 1, ..request.clone() };
         let count = super::Limits::for_executor(&alone, from.executor).count(&alone, from.executor);
-        return largest_seated(request, from, wanted.min(cluster.memory() / count), count, 1);
+        return largest_without_loss(request, from, wanted.min(cluster.memory() / count), count, 1);
     }
     let count = from.count.max(1);
     let of_share =
-        largest_seated(request, from, wanted.min(cluster.memory() / request.apps / count), count, request.apps);
+        largest_without_loss(request, from, wanted.min(cluster.memory() / request.apps / count), count, request.apps);
     if !request.apps_are_guessed {
         return of_share;
     }
     // A guessed share must not hold a job below the memory that it had.
-    let had = cluster.granted(bare_container) * request.bare_executors_granted();
-    of_share.max(largest_seated(request, from, like_bare.min(had / count), count, 1))
+    let had = cluster.granted(bare_container) * request.executors_of_spark_alone();
+    of_share.max(largest_without_loss(request, from, like_bare.min(had / count), count, 1))
 }
 
 /// The largest container up to `most` that costs no executor, to one job or to `jobs` together.
-fn largest_seated(request: &Request, from: &Allocation, most: Mebibytes, count: u64, jobs: u64) -> Mebibytes {
-    let whole = Request { rule: ContainerRule::with(Overhead::NONE), ..request.clone() };
-    let granted = |container| match whole.packing(ExecutorSize { heap: container, ..from.executor }) {
+fn largest_without_loss(request: &Request, from: &Allocation, most: Mebibytes, count: u64, jobs: u64) -> Mebibytes {
+    let without_overhead = Request { rule: ContainerRule::with(Overhead::NONE), ..request.clone() };
+    let granted = |container| match without_overhead.packing(ExecutorSize { heap: container, ..from.executor }) {
         Some(packing) => [
             packing.sure_each(1).min(count),
             packing.sure_each(jobs).min(count),

@@ -78,7 +78,7 @@ pub fn check(request: &Request) -> Result<(), Obstacle> {
     if request.cluster.groups.iter().all(|group| group.gpus < request.gpus) {
         return Err(Obstacle::Gpus);
     }
-    if request.seats(least, request.sharers()) > 0 { Ok(()) } else { Err(what_unseats(request, least)) }
+    if request.room_for(least, request.jobs_that_must_fit()) > 0 { Ok(()) } else { Err(why_no_room(request, least)) }
 }
 
 fn check_driver(request: &Request, driver: Driver) -> Result<(), Obstacle> {
@@ -108,21 +108,24 @@ fn check_driver(request: &Request, driver: Driver) -> Result<(), Obstacle> {
     Err(Obstacle::DriverMemory { request: asked, barrier, largest_heap })
 }
 
-fn what_unseats(request: &Request, least: ExecutorSize) -> Obstacle {
+fn why_no_room(request: &Request, least: ExecutorSize) -> Obstacle {
     // The same request with no overhead, to tell a lack of memory from a lack of cores.
-    let whole = Request { rule: super::ContainerRule::with(super::Overhead::NONE), ..request.clone() };
-    let seated = |cores, heap| whole.seats(ExecutorSize { cores, heap }, request.sharers()) > 0;
-    let most_cores = largest(1, least.cores, |cores| seated(cores, Mebibytes(1)));
-    let mut uncounted = whole.clone();
-    uncounted.cluster.enforce_vcores = false;
+    let without_overhead = Request { rule: super::ContainerRule::with(super::Overhead::NONE), ..request.clone() };
+    let fits = |cores, heap| without_overhead.room_for(ExecutorSize { cores, heap }, request.jobs_that_must_fit()) > 0;
+    let most_cores = largest(1, least.cores, |cores| fits(cores, Mebibytes(1)));
+    let mut ignoring_cores = without_overhead.clone();
+    ignoring_cores.cluster.enforce_vcores = false;
     match most_cores {
         Some(largest) if largest < least.cores => return Obstacle::Cores { cores: least.cores, largest },
-        None if uncounted.seats(ExecutorSize { cores: 1, heap: Mebibytes(1) }, request.sharers()) > 0 => {
+        None if ignoring_cores
+            .room_for(ExecutorSize { cores: 1, heap: Mebibytes(1) }, request.jobs_that_must_fit())
+            > 0 =>
+        {
             return Obstacle::Cores { cores: least.cores, largest: 0 };
         }
         _ => {}
     }
-    let room = largest_memory(Mebibytes(1), limits::MEMORY, |size| seated(least.cores, size)).unwrap_or_default();
+    let room = largest_memory(Mebibytes(1), limits::MEMORY, |size| fits(least.cores, size)).unwrap_or_default();
     let asked = request.rule.request(least.heap);
     let barrier = barrier(request, asked, room);
     let largest_heap = request.rule.heap_within(room);

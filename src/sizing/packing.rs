@@ -26,28 +26,28 @@ enum Placement {
 impl Packing<'_> {
     /// What each of `jobs` jobs is sure to get, in whatever order they start.
     pub fn sure_each(&self, jobs: u64) -> u64 {
-        let each = self.seats(jobs, Placement::Worst) / jobs;
+        let each = self.executors_beside(jobs, Placement::Worst) / jobs;
         if jobs == 1 || self.executor.holds(self.driver) > 0 {
             return each;
         }
         // A driver larger than an executor needs more than a free seat: the earlier jobs'
         // executors must be too few to spoil every node for it.
-        let to_spoil = |node: Resources| node.less(1, self.driver).map_or(0, |rest| rest.holds(self.executor) + 1);
-        let spoiling = self.over_nodes(jobs - 1, Placement::Worst, to_spoil);
-        each.min(spoiling.saturating_sub(1) / (jobs - 1))
+        let to_block = |node: Resources| node.less(1, self.driver).map_or(0, |rest| rest.holds(self.executor) + 1);
+        let blocking = self.over_nodes(jobs - 1, Placement::Worst, to_block);
+        each.min(blocking.saturating_sub(1) / (jobs - 1))
     }
 
     /// The executors of `jobs` jobs together, if their drivers land as well as they can.
     pub fn at_best(&self, jobs: u64) -> u64 {
-        self.seats(jobs, Placement::Best)
+        self.executors_beside(jobs, Placement::Best)
     }
 
-    fn seats(&self, drivers: u64, placement: Placement) -> u64 {
-        let seats_in = |room: Resources| room.holds(self.executor);
+    fn executors_beside(&self, drivers: u64, placement: Placement) -> u64 {
+        let executors_in = |room: Resources| room.holds(self.executor);
         // No queue's GPUs are known.
-        let in_queue = |queue| Resources { gpus: u64::MAX, ..queue }.less(drivers, self.driver).map_or(0, seats_in);
+        let in_queue = |queue| Resources { gpus: u64::MAX, ..queue }.less(drivers, self.driver).map_or(0, executors_in);
         let in_own = |own: &Packing, drivers| {
-            own.over_nodes(drivers, placement, seats_in).min(self.queue.map_or(u64::MAX, in_queue))
+            own.over_nodes(drivers, placement, executors_in).min(self.queue.map_or(u64::MAX, in_queue))
         };
         let driver_pods = if self.driver == Resources::default() { 0 } else { drivers };
         let by_pods = self.most_pods.map_or(u64::MAX, |most| most.saturating_sub(driver_pods));
@@ -58,12 +58,12 @@ impl Packing<'_> {
         let (borrowed, own): (Vec<_>, Vec<_>) = self.groups.iter().partition(|group| group.is_borrowed);
         let (borrowed, own) = (Packing { groups: &borrowed, ..*self }, Packing { groups: &own, ..*self });
         let with_drivers_on =
-            |of_own, of_borrowed| in_own(&own, of_own) + borrowed.over_nodes(of_borrowed, placement, seats_in);
+            |of_own, of_borrowed| in_own(&own, of_own) + borrowed.over_nodes(of_borrowed, placement, executors_in);
         with_drivers_on(drivers, 0).min(with_drivers_on(0, drivers))
     }
 
     /// Sums `worth` over what is left of each node once the drivers are placed: zero if they cannot be.
-    fn over_nodes(&self, drivers: u64, placement: Placement, worth: impl Fn(Resources) -> u64) -> u64 {
+    fn over_nodes(&self, drivers: u64, placement: Placement, count_in: impl Fn(Resources) -> u64) -> u64 {
         let sum = |of: &dyn Fn(Resources) -> u64| {
             let each_group = self.groups.iter().map(|group| of(group.resources()).saturating_mul(group.nodes));
             each_group.fold(0, u64::saturating_add)
@@ -72,43 +72,48 @@ impl Packing<'_> {
             return 0;
         }
         if drivers > EXACT_DRIVERS {
-            let lost = if placement == Placement::Worst { drivers.saturating_mul(self.seats_of_a_driver()) } else { 0 };
-            return sum(&worth).saturating_sub(lost);
+            let lost = if placement == Placement::Worst {
+                drivers.saturating_mul(self.executors_displaced_by_driver())
+            } else {
+                0
+            };
+            return sum(&count_in).saturating_sub(lost);
         }
-        let mut cluster = Table::of_no_nodes(drivers);
+        let mut cluster = Losses::without_nodes(drivers);
         for group in self.groups {
             let node = group.resources();
-            let losses = Table::new(drivers, |placed| Some(worth(node) - worth(node.less(placed, self.driver)?)));
+            let losses =
+                Losses::new(drivers, |placed| Some(count_in(node) - count_in(node.less(placed, self.driver)?)));
             for _ in 0..group.nodes.min(drivers) {
-                cluster = cluster.beside(&losses, placement);
+                cluster = cluster.combined_with(&losses, placement);
             }
         }
-        cluster.lost[drivers as usize].map_or(0, |lost| sum(&worth) - lost)
+        cluster.lost[drivers as usize].map_or(0, |lost| sum(&count_in) - lost)
     }
 
-    fn seats_of_a_driver(&self) -> u64 {
+    fn executors_displaced_by_driver(&self) -> u64 {
         let by_cpu = self.driver.millicores.div_ceil(self.executor.millicores.max(1));
         self.driver.memory.0.div_ceil(self.executor.memory.0).max(by_cpu)
     }
 }
 
 /// What some nodes lose by holding 0, 1, 2… drivers, where they can hold that many.
-struct Table {
+struct Losses {
     drivers: u64,
     lost: [Option<u64>; EXACT_DRIVERS as usize + 1],
 }
 
-impl Table {
+impl Losses {
     fn new(drivers: u64, lost_to: impl Fn(u64) -> Option<u64>) -> Self {
         let entry = |placed: usize| Some(placed as u64).filter(|&placed| placed <= drivers).and_then(&lost_to);
         Self { drivers, lost: std::array::from_fn(entry) }
     }
 
-    fn of_no_nodes(drivers: u64) -> Self {
+    fn without_nodes(drivers: u64) -> Self {
         Self::new(drivers, |placed| (placed == 0).then_some(0))
     }
 
-    fn beside(&self, other: &Self, placement: Placement) -> Self {
+    fn combined_with(&self, other: &Self, placement: Placement) -> Self {
         Self::new(self.drivers, |placed| {
             let placed = placed as usize;
             let splits = (0..=placed).filter_map(|here| Some(self.lost[here]? + other.lost[placed - here]?));

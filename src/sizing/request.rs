@@ -107,8 +107,8 @@ impl Request {
         if !self.has_unseen_code || self.manager == Manager::Standalone {
             return None;
         }
-        let is_seated = |heap| self.seats(ExecutorSize { cores, heap }, 1) > 0;
-        let largest = super::largest_memory(SMALLEST_HEAP, self.cluster.max_container, is_seated)?;
+        let fits = |heap| self.room_for(ExecutorSize { cores, heap }, 1) > 0;
+        let largest = super::largest_memory(SMALLEST_HEAP, self.cluster.max_container, fits)?;
         Some(self.rule.overhead.on(largest).max(Overhead::DEFAULT.on(largest)))
     }
 
@@ -121,10 +121,10 @@ impl Request {
         ExecutorSize { cores: self.cores.unwrap_or(self.task_cpus), heap: self.heap.unwrap_or(self.smallest_heap()) }
     }
 
-    pub(super) fn bare_executors_granted(&self) -> u64 {
+    pub(super) fn executors_of_spark_alone(&self) -> u64 {
         let room = match self.autoscales {
             true => u64::MAX,
-            false => Self { rule: self.bare.rule, ..self.clone() }.seats(self.bare.executor, 1),
+            false => Self { rule: self.bare.rule, ..self.clone() }.room_for(self.bare.executor, 1),
         };
         self.bare.executors.unwrap_or_default().min(room)
     }
@@ -135,7 +135,7 @@ impl Request {
     }
 
     /// How many jobs must each be seated.
-    pub(super) fn sharers(&self) -> u64 {
+    pub(super) fn jobs_that_must_fit(&self) -> u64 {
         if self.policy == Policy::Fair { self.apps } else { 1 }
     }
 
@@ -166,7 +166,7 @@ impl Request {
     }
 
     /// How many executors each of `jobs` such jobs is sure to get.
-    pub(super) fn seats(&self, executor: ExecutorSize, jobs: u64) -> u64 {
+    pub(super) fn room_for(&self, executor: ExecutorSize, jobs: u64) -> u64 {
         self.packing(executor).map_or(0, |packing| packing.sure_each(jobs))
     }
 }

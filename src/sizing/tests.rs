@@ -184,7 +184,7 @@ fn each_task_keeps_its_part_of_what_the_user_raised() {
     for seed in 0..6000 {
         let request = with_chosen_overhead(seed, true);
         let (bare, Ok(ours)) = (request.bare, size(&request)) else { continue };
-        if request.seats(bare.executor, request.sharers()) == 0 || bare.executor.heap > LARGEST_HEAP {
+        if request.room_for(bare.executor, request.jobs_that_must_fit()) == 0 || bare.executor.heap > LARGEST_HEAP {
             continue;
         }
         let (had, has) =
@@ -198,7 +198,7 @@ fn each_task_keeps_its_part_of_what_the_user_raised() {
 }
 
 #[test]
-fn a_heap_of_ours_past_the_bare_launchs_never_has_an_overhead_that_is_too_small() {
+fn a_heap_of_ours_past_that_of_spark_alone_never_has_an_overhead_that_is_too_small() {
     let mut fixed = 0;
     for seed in 0..6000 {
         let request = Request { heap: None, policy: Policy::Fit, ..with_chosen_overhead(seed, seed % 2 == 0) };
@@ -219,7 +219,7 @@ fn beside_unseen_code_our_overhead_fits_with_every_heap_that_spark_alone_could_s
         (request.overhead_factor, request.bare.is_overhead_chosen) = (Some(0.4), false);
         let (Overhead::DEFAULT, Ok(ours)) = (request.rule.overhead, size(&request)) else { continue };
         let starts =
-            |rule, heap| Request { rule, ..request.clone() }.seats(ExecutorSize { heap, ..ours.executor }, 1) > 0;
+            |rule, heap| Request { rule, ..request.clone() }.room_for(ExecutorSize { heap, ..ours.executor }, 1) > 0;
         let largest = largest_memory(SMALLEST_HEAP, limits::MEMORY, |heap| starts(request.rule, heap)).unwrap();
         assert!(starts(ours.rule, largest), "seed {seed}: {request:?}\n{ours:?}");
         added += u64::from(ours.rule != request.rule);
@@ -260,8 +260,8 @@ fn the_largest_heap_that_an_obstacle_names_fits_and_one_more_does_not() {
 /// Tries every node for every driver, and gives the fewest and the most seats that are left.
 fn every_placement(nodes: &mut [Resources], drivers: u64, packing: &Packing) -> Option<(u64, u64)> {
     if drivers == 0 {
-        let seats = nodes.iter().map(|node| node.holds(packing.executor)).sum();
-        return Some((seats, seats));
+        let executors = nodes.iter().map(|node| node.holds(packing.executor)).sum();
+        return Some((executors, executors));
     }
     let outcomes = (0..nodes.len()).filter_map(|index| {
         let whole = nodes[index];
@@ -274,7 +274,7 @@ fn every_placement(nodes: &mut [Resources], drivers: u64, packing: &Packing) -> 
 }
 
 #[test]
-fn seats_equal_a_search_through_every_placement_of_the_drivers() {
+fn packing_equals_a_search_through_every_placement_of_the_drivers() {
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
         let group = |_| NodeGroup {
