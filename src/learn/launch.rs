@@ -53,6 +53,40 @@ struct Loaded {
     note: Option<Note>,
 }
 
+/// What that thread had got when the launch stopped waiting for it.
+struct ReadResult {
+    loaded: Loaded,
+    found: Found,
+    is_in_time: bool,
+}
+
+/// The profile's `learn_timeout`, divided among the steps of one launch.
+#[derive(Clone, Copy)]
+struct TimeBudget {
+    limit: Duration,
+    end: Instant,
+    reserve: Duration,
+}
+
+impl TimeBudget {
+    fn starting_now(limit: Duration) -> Self {
+        Self { limit, end: Instant::now() + limit, reserve: RESERVE.min(limit / 10) }
+    }
+
+    fn end_of_search(self) -> Instant {
+        self.end - 2 * self.reserve
+    }
+
+    /// The launch waits a little past the search, so that the thread can stop a client that it started.
+    fn end_of_waiting(self) -> Instant {
+        self.end - self.reserve
+    }
+
+    fn left_for_writing(self) -> Duration {
+        self.end.saturating_duration_since(Instant::now()).max(self.reserve)
+    }
+}
+
 /// None for a launch that does not learn. Fails with the reason why one that should cannot.
 pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -> Result<Option<EarlierRuns>, Note> {
     let inputs = &gathered.inputs;
@@ -64,9 +98,8 @@ pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -
         return Ok(None);
     }
     let job = JobKey::from_launch(process, &invocation.arguments, &profile.name, identity);
-    let (limit, settings) = (profile.learn_timeout(), &inputs.settings);
-    let (end, reserve) = (Instant::now() + limit, RESERVE.min(limit / 10));
-    let timeout = Timeout { silence: limit, deadline: Some(end - 2 * reserve) };
+    let (settings, budget) = (&inputs.settings, TimeBudget::starting_now(profile.learn_timeout()));
+    let timeout = Timeout { silence: budget.limit, deadline: Some(budget.end_of_search()) };
     let sources = LogSources {
         process,
         settings,
@@ -80,6 +113,42 @@ pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -
     let old_id = format_1::id_of_launch(&job, &invocation.arguments, settings, std::env::current_dir().ok().as_deref());
     let records = Records::for_profile(process, Some(profile)).map_err(|cause| not_learning(&cause))?;
 
+    let ReadResult { loaded: Loaded { record: start, note }, found, is_in_time } =
+        load_and_search(&records, job, old_id, search, budget).map_err(|cause| not_learning(&cause))?;
+    let mut record = start.clone();
+    record.take_in(&found, super::now());
+
+    let has_logs = settings.is_on(keys::EVENT_LOG);
+    let of_search = if !has_logs {
+        Some(not_learning(&anyhow!(LOGS_ARE_OFF)))
+    } else if !is_in_time {
+        Some(out_of_time(budget.limit))
+    } else if let Some(fault) = &found.fault {
+        Some(notes::runs_unread(fault))
+    } else {
+        notes::why_idle(&record, super::now()).map(|cause| Code::NO_LOGS_FOUND.say(cause))
+    };
+    Ok(Some(EarlierRuns {
+        marker: (has_logs && !inputs.options.is_dry()).then(|| record.job.new_marker()),
+        notes: note.into_iter().chain(of_search).collect(),
+        log_dir: sources.event_log_uri(),
+        time_left: budget.left_for_writing(),
+        has_logs,
+        records,
+        record,
+        start,
+        found,
+    }))
+}
+
+/// Loads the record and searches for its logs, on a thread. Fails only if the record was not loaded.
+fn load_and_search(
+    records: &Records,
+    job: JobKey,
+    old_id: Option<String>,
+    search: Search,
+    budget: TimeBudget,
+) -> Result<ReadResult> {
     let progress = Arc::new(Progress::default());
     let read = {
         let (progress, records) = (progress.clone(), records.clone());
@@ -87,36 +156,16 @@ pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -
             let loaded = load(&records, job, old_id.as_deref());
             let record = loaded.as_ref().ok().map(|loaded| loaded.record.clone());
             *lock(&progress.loaded) = Some(loaded);
-            record.inspect(|record| search.run(record, &progress.found));
+            if let Some(record) = record {
+                search.run(&record, &progress.found);
+            }
         }
     };
-    let is_in_time = within(end - reserve, read).is_some() && Instant::now() < end - 2 * reserve;
-    let loaded =
-        lock(&progress.loaded).take().unwrap_or_else(|| Err(anyhow!("{} does not answer", records.dir.display())));
-    let Loaded { record: start, note } = loaded.map_err(|cause| not_learning(&cause))?;
-    let (found, mut record) = (lock(&progress.found).clone(), start.clone());
-    record.take_in(&found, super::now());
-
-    let has_logs = settings.is_on(keys::EVENT_LOG);
-    let of_search = match &found.fault {
-        _ if !has_logs => Some(not_learning(&anyhow!(LOGS_ARE_OFF))),
-        _ if !is_in_time => Some(notes::runs_unread(&format!(
-            "its earlier runs were not all read within learn_timeout ({limit:?}). The rest wait for the next launch, or for `sparksize history`"
-        ))),
-        Some(fault) => Some(notes::runs_unread(fault)),
-        None => notes::why_idle(&record, super::now()).map(|cause| Code::NO_LOGS_FOUND.say(cause)),
-    };
-    Ok(Some(EarlierRuns {
-        marker: (has_logs && !inputs.options.is_dry()).then(|| record.job.new_marker()),
-        notes: note.into_iter().chain(of_search).collect(),
-        log_dir: sources.event_log_uri(),
-        time_left: end.saturating_duration_since(Instant::now()).max(reserve),
-        has_logs,
-        records,
-        record,
-        start,
-        found,
-    }))
+    let is_in_time = within(budget.end_of_waiting(), read).is_some() && Instant::now() < budget.end_of_search();
+    let loaded = lock(&progress.loaded).take();
+    let loaded = loaded.unwrap_or_else(|| Err(anyhow!("{} does not answer", records.dir.display())))?;
+    let found = lock(&progress.found).clone();
+    Ok(ReadResult { loaded, found, is_in_time })
 }
 
 /// A job that is new here begins with what format 1 had filed under `old_id`.
@@ -166,6 +215,12 @@ impl EarlierRuns {
             within(deadline, write).unwrap_or_else(|| Err(anyhow!("{} is locked, or does not answer", dir.display())));
         outcome.err().map(|cause| not_learning(&cause))
     }
+}
+
+fn out_of_time(limit: Duration) -> Note {
+    notes::runs_unread(&format!(
+        "its earlier runs were not all read within learn_timeout ({limit:?}). The rest wait for the next launch, or for `sparksize history`"
+    ))
 }
 
 fn not_learning(cause: &anyhow::Error) -> Note {

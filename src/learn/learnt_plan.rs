@@ -56,14 +56,13 @@ pub fn with_next_size(inputs: &mut Inputs, plain_plan: Plan, record: &Record, no
     let if_adopted = (as_adopted != plain).then(|| decide_for(&as_adopted));
     let mut notes = notes::on_decision(inputs, sized, &plain, &decision, if_adopted.as_ref(), now);
 
-    let mut plan = match (decision.size != plain.size).then(|| with_size(inputs, sized, &plain, &decision)) {
-        Some(Some(plan)) => plan,
-        Some(None) => {
-            notes =
-                vec![Code::NOT_LEARNING.say("What was learnt does not fit this cluster and queue, so it is not used.")];
-            plain_plan
-        }
-        None => plain_plan,
+    let mut plan = if decision.size == plain.size {
+        plain_plan
+    } else if let Some(plan) = with_size(inputs, sized, &plain, &decision) {
+        plan
+    } else {
+        notes = vec![Code::NOT_LEARNING.say("What was learnt does not fit this cluster and queue, so it is not used.")];
+        plain_plan
     };
     plan.notes.splice(..0, notes);
     inputs.learnt.job = Some((record.job.label().to_owned(), record.id.clone()));

@@ -128,27 +128,8 @@ impl Record {
     /// Another launch may have taken in the same news meanwhile, and it then changes nothing.
     pub fn take_in(&mut self, found: &Found, now: i64) {
         for mut unread in std::mem::take(&mut self.unread) {
-            // Of an application's attempts, one that ran out of memory tells the most.
-            let matches = found.matches.iter().filter(|log| log.marker == unread.marker);
-            let log = matches.max_by_key(|log| (!log.run.shortages.is_empty(), &log.run.log));
-            let unchanged = |open: &&OpenLog| log.is_none_or(|log| log.tasks == open.tasks);
-            let since = unread.open_log.as_ref().filter(unchanged).map_or(now, |open| open.since);
-            if let Some(LogMatch { tasks, run, .. }) = log {
-                unread.open_log = Some(OpenLog { tasks: *tasks, since, so_far: Some(run.clone()) });
-            }
-            if let Some((_, id)) = found.being_read.as_ref().filter(|(marker, _)| *marker == unread.marker) {
-                (unread.timeouts, unread.slow_run) = (unread.timeouts + 1, Some(id.clone()));
-            }
-            let is_over = match &unread.open_log {
-                Some(OpenLog { so_far: Some(run), .. }) => {
-                    run.outcome != Outcome::Unfinished || now - since > SILENT_FOR
-                }
-                _ => {
-                    now - unread.launched
-                        > if found.is_complete && unread.timeouts == 0 { STARTS_WITHIN } else { LOOK_FOR }
-                }
-            };
-            if is_over { self.move_to_history(&unread) } else { self.unread.push(unread) }
+            unread.take_in(found, now);
+            if unread.is_over(found, now) { self.move_to_history(&unread) } else { self.unread.push(unread) }
         }
         if let Some(other_logs) = &found.other_logs {
             self.other_logs = other_logs[other_logs.len().saturating_sub(OTHER_LOGS)..].to_vec();
@@ -207,6 +188,31 @@ impl UnreadLaunch {
             is_inherited: self.launch.is_none(),
             ..run
         })
+    }
+
+    fn take_in(&mut self, found: &Found, now: i64) {
+        // Of an application's attempts, one that ran out of memory tells the most.
+        let matches = found.matches.iter().filter(|log| log.marker == self.marker);
+        if let Some(log) = matches.max_by_key(|log| (!log.run.shortages.is_empty(), &log.run.log)) {
+            let unchanged = self.open_log.as_ref().filter(|open| open.tasks == log.tasks);
+            let since = unchanged.map_or(now, |open| open.since);
+            self.open_log = Some(OpenLog { tasks: log.tasks, since, so_far: Some(log.run.clone()) });
+        }
+        if let Some((marker, id)) = &found.being_read
+            && *marker == self.marker
+        {
+            self.timeouts += 1;
+            self.slow_run = Some(id.clone());
+        }
+    }
+
+    /// Whether no later search will learn more: the run has ended or gone silent, or its log is given up on.
+    fn is_over(&self, found: &Found, now: i64) -> bool {
+        if let Some(OpenLog { so_far: Some(run), since, .. }) = &self.open_log {
+            return run.outcome != Outcome::Unfinished || now - *since > SILENT_FOR;
+        }
+        let wait = if found.is_complete && self.timeouts == 0 { STARTS_WITHIN } else { LOOK_FOR };
+        now - self.launched > wait
     }
 
     pub fn has_shown_a_shortage(&self) -> bool {

@@ -67,6 +67,19 @@ struct Candidates {
     unlikely: Vec<Listed>,
 }
 
+/// Likely logs are read in this order: the first field counts most, and false comes before true.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct ReadingOrder {
+    has_timed_out: bool,
+    is_older_than_launch: bool,
+    is_large: bool,
+    /// Our application started after every one whose log was closed before the launch, and likely soon after.
+    is_numbered_too_early: bool,
+    started: Option<i64>,
+    yarn_order: Option<Vec<u64>>,
+    modified: i64,
+}
+
 impl Search {
     /// `other_names` are the user's, as far as the launch tells.
     pub fn new(sources: &LogSources, other_names: Vec<String>) -> Self {
@@ -87,8 +100,7 @@ impl Search {
 
     /// Adds to `found` as it goes, since its caller may not wait for the end.
     pub fn run(mut self, record: &Record, found: &Mutex<Found>) {
-        let changed = self.local_dir.as_ref().and_then(|dir| dir.metadata().ok());
-        let changed = changed.map(|dir| dir.mtime().saturating_mul(1_000_000_000).saturating_add(dir.mtime_nsec()));
+        let changed = self.local_dir_changed();
         let sought: Vec<_> =
             record.unread.iter().filter(|launch| self.is_thorough || launch.timeouts < MOST_TIMEOUTS).collect();
         let may_have_grown = sought.iter().any(|launch| launch.open_log.is_some() || launch.timeouts > 0);
@@ -112,6 +124,12 @@ impl Search {
         found.listed = changed.filter(|changed| {
             found.is_complete && found.clue.is_none() && started - changed / 1_000_000 > SETTLED_AFTER
         });
+    }
+
+    /// When the local log folder last changed, in Unix nanoseconds.
+    fn local_dir_changed(&self) -> Option<i64> {
+        let dir = self.local_dir.as_ref()?.metadata().ok()?;
+        Some(dir.mtime().saturating_mul(1_000_000_000).saturating_add(dir.mtime_nsec()))
     }
 
     /// A driver that YARN kills may still have time to end its log as a good run does.
@@ -184,29 +202,26 @@ impl ActiveSearch<'_> {
 
         let (mut likely, mut unlikely): (Vec<_>, Vec<_>) =
             logs.into_iter().partition(|log| log.modified >= since && self.is_users(log));
-        // Ours started after every log that was closed before its launch, and likely soon after.
         likely.sort_by_cached_key(|log| {
-            let order = names::yarn_order(&log.name);
-            let is_slow = self
-                .sought
-                .iter()
-                .filter_map(|launch| launch.slow_run.as_ref())
-                .any(|id| names::is_log_of(&log.name, id));
-            let is_large = self.sought.len() > 1 && log.bytes > LARGE_LOG;
-            (
-                is_slow,
-                log.modified < first_launch,
-                is_large,
-                order.is_some() && order < last_before,
-                log.started,
-                order,
-                log.modified,
-            )
+            let yarn_order = names::yarn_order(&log.name);
+            ReadingOrder {
+                has_timed_out: self.has_timed_out_in(log),
+                is_older_than_launch: log.modified < first_launch,
+                is_large: self.sought.len() > 1 && log.bytes > LARGE_LOG,
+                is_numbered_too_early: yarn_order.is_some() && yarn_order < last_before,
+                started: log.started,
+                yarn_order,
+                modified: log.modified,
+            }
         });
         unlikely.sort_by_key(|log| (log.modified - first_launch).abs());
         let (too_old, others): (Vec<_>, Vec<_>) = unlikely.into_iter().partition(|log| self.is_users(log));
         let others = others.into_iter().filter(|log| log.modified >= since).take(UNLIKELY_LOGS);
         Candidates { likely, unlikely: too_old.into_iter().take(UNLIKELY_LOGS).chain(others).collect() }
+    }
+
+    fn has_timed_out_in(&self, log: &Listed) -> bool {
+        self.sought.iter().filter_map(|launch| launch.slow_run.as_ref()).any(|id| names::is_log_of(&log.name, id))
     }
 
     /// The logs of the job's own runs, and those that earlier searches found to be other jobs' and that are still there.
@@ -241,13 +256,7 @@ impl ActiveSearch<'_> {
     /// False where the log must be looked at again.
     fn examine(&self, log: &Listed, mut run: Run) -> bool {
         let Some(launch) = self.launch_of(&run) else {
-            // Either its start is still to be written, or it is of a launch that this search does not seek.
-            let is_the_jobs = run.settings.text(keys::MARKER).and_then(job_id_in) == Some(&self.record.id);
-            let is_undecided = !run.has_settings && run.ended.is_none();
-            if !is_the_jobs && !is_undecided {
-                lock(self.found).other_logs.get_or_insert_default().push(names::stem(&log.name).to_owned());
-            }
-            return !is_the_jobs && !is_undecided;
+            return self.note_if_other_jobs(log, &run);
         };
         // Anyone can read a marker in Spark's web pages, and copy it into a log of their own.
         if let Some(owner) =
@@ -268,6 +277,17 @@ impl ActiveSearch<'_> {
         let mut found = lock(self.found);
         found.matches.push(LogMatch { marker: launch.marker.clone(), tasks: run.totals.tasks, run: summary });
         found.clue.take_if(|clue| *clue == Clue::NoneSoOld);
+        true
+    }
+
+    /// Notes a log that is surely another job's, so that no search reads it again. Returns whether it is.
+    fn note_if_other_jobs(&self, log: &Listed, run: &Run) -> bool {
+        let is_this_jobs = run.settings.text(keys::MARKER).and_then(job_id_in) == Some(&self.record.id);
+        let is_start_unwritten = !run.has_settings && run.ended.is_none();
+        if is_this_jobs || is_start_unwritten {
+            return false;
+        }
+        lock(self.found).other_logs.get_or_insert_default().push(names::stem(&log.name).to_owned());
         true
     }
 

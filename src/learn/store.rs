@@ -44,12 +44,15 @@ impl Stored {
             version: u64,
         }
         let current = serde_json::from_slice::<Record>(bytes).ok().filter(|record| record.version == VERSION);
-        let record = match current.ok_or_else(|| serde_json::from_slice(bytes).map(|Versioned { version }| version)) {
-            Ok(record) => Some(record),
-            Err(Ok(1)) => format_1::migrate(bytes, id, super::now()),
-            // Whole JSON of this format that we cannot read has a code in it that a later release added.
-            Err(Ok(version)) if version >= VERSION.into() => return Self::Newer,
-            Err(_) => None,
+        let record = if current.is_some() {
+            current
+        } else {
+            match serde_json::from_slice::<Versioned>(bytes).map(|file| file.version) {
+                Ok(1) => format_1::migrate(bytes, id, super::now()),
+                // Valid JSON of this format that we cannot read has a code in it that a later release added.
+                Ok(version) if version >= u64::from(VERSION) => return Self::Newer,
+                _ => None,
+            }
         };
         record
             .filter(|record| record.id == id && record.is_sound())

@@ -60,7 +60,7 @@ fn overhead_held(sized: &SizedJob) -> Option<Note> {
     is_held.then(|| {
         Code::CODE_OUT_OF_SIGHT.say(format!(
             "Code that is out of sight may set a larger heap, so the overhead is held to {}, which fits beside any. For more, set executor_overhead in the profile's [jobs] table.",
- overhead.rounded()
+            overhead.rounded()
         ))
     })
 }

@@ -9,9 +9,9 @@ use super::ranking::Ranking;
 use super::spark_alone;
 use super::warnings;
 use crate::note::Note;
-use crate::profile::DEFAULT_APPS;
 use crate::profile::live::LiveCluster;
-use crate::sizing::{ContainerRule, LARGEST_HEAP, Overhead, Request, Workload};
+use crate::profile::{DEFAULT_APPS, Pins, Profile};
+use crate::sizing::{Cluster, ContainerRule, LARGEST_HEAP, Overhead, Request, Workload};
 use crate::spark::job::Job;
 use crate::spark::keys;
 use crate::units::Mebibytes;
@@ -48,11 +48,7 @@ impl ResolvedJob {
             target.capacity(settings, &job);
         let bare = spark_alone::from_settings(&job, settings, manager, &cluster);
         let job_table = inputs.job_table();
-        let of_job = job_table.map(|table| table.pins).unwrap_or_default();
-        let mut pins = [(Origin::Job, of_job), (Origin::Learnt, inputs.learnt.pins), (Origin::Profile, profile.pins)];
-        if job_table.is_some_and(|table| table.is_saved) {
-            pins.swap(0, 1);
-        }
+        let pins = ranked_pins(inputs, profile);
         let ranking = Ranking { settings, job: &job, manager, bare, left_alone: &left_alone, pins: &pins };
 
         let workload = options.workload.or(ranking.pinned(|pins| pins.workload).unzip().0).unwrap_or_default();
@@ -83,16 +79,12 @@ impl ResolvedJob {
             driver: pinned.driver,
             task_cpus: job.task_cpus(),
             pod_millicores: job.pod_cpu.request,
-            gpus: match job.gpus {
-                // Where the profile counts no GPUs, the count is left alone instead.
-                Some(gpus) if cluster.gpus() > 0 || !left_alone.count => gpus.per_executor,
-                _ => 0,
-            },
+            gpus: gpus_per_executor(&job, &cluster, &left_alone),
             cores,
             most_cores: ranking.most_cores(),
             heap,
             is_heap_users: settings.is_users(keys::HEAP),
-            least_heap: ranking.least_heap().max(job.rule.heap_within(least_container - Mebibytes(1)) + Mebibytes(1)),
+            least_heap: ranking.least_heap().max(least_heap_to_fill(least_container, job.rule)),
             most_heap: LARGEST_HEAP,
             count: ranking.count(),
             cluster,
@@ -116,4 +108,26 @@ impl ResolvedJob {
             notes,
         })
     }
+}
+
+/// The highest rank comes first. What was learnt outranks a job's table only if `tune --save` wrote that table.
+fn ranked_pins(inputs: &Inputs, profile: &Profile) -> [(Origin, Pins); 3] {
+    let table = inputs.job_table();
+    let of_job = (Origin::Job, table.map(|table| table.pins).unwrap_or_default());
+    let learnt = (Origin::Learnt, inputs.learnt.pins);
+    let of_profile = (Origin::Profile, profile.pins);
+    if table.is_some_and(|table| table.is_saved) { [learnt, of_job, of_profile] } else { [of_job, learnt, of_profile] }
+}
+
+fn gpus_per_executor(job: &Job, cluster: &Cluster, left_alone: &LeftAlone) -> u64 {
+    match job.gpus {
+        // Where the profile counts no GPUs, the count is left alone instead.
+        Some(gpus) if cluster.gpus() > 0 || !left_alone.count => gpus.per_executor,
+        _ => 0,
+    }
+}
+
+/// The smallest heap for which Spark requests at least `container`.
+fn least_heap_to_fill(container: Mebibytes, rule: ContainerRule) -> Mebibytes {
+    rule.heap_within(container - Mebibytes(1)) + Mebibytes(1)
 }

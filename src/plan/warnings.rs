@@ -11,33 +11,13 @@ use crate::text::counted;
 
 pub fn about_obstacle(obstacle: Obstacle, resolved: &ResolvedJob, settings: &Settings) -> Note {
     let request = &resolved.request;
-    let place = |key, origin, pin: &str| match origin {
-        Origin::Job | Origin::Profile => format!("{pin} in the profile"),
-        Origin::Setting(_) | Origin::SparkDefault | Origin::Unknown | Origin::Learnt => settings.place_of(key),
-        Origin::Computed => settings.place_of(keys::TASK_CPUS),
-    };
-    let heap = match resolved.job.heap_floor {
-        Some(floor) if resolved.heap_origin == Origin::Computed => {
-            format!("{} in {}", floor.option, settings.place_of(floor.key))
-        }
-        _ if resolved.heap_origin == Origin::Computed => settings.place_of(keys::HEAP),
-        _ => place(keys::HEAP, resolved.heap_origin, "executor_memory"),
-    };
-    let cores = place(keys::CORES, resolved.cores_origin, "executor_cores");
+    let heap = place_of_heap(resolved, settings);
+    let cores = place_of_value(settings, keys::CORES, resolved.cores_origin, "executor_cores");
     let (driver, driver_heap, driver_cores) = match resolved.job.in_cluster_mode {
         true => ("driver", keys::DRIVER_HEAP, keys::DRIVER_CORES),
         false => ("AM", keys::AM_HEAP, keys::AM_CORES),
     };
-    let limit = |barrier| match barrier {
-        Barrier::LargestNode(size) => format!("the largest node has {size}"),
-        Barrier::MaximumAllocation(size) => format!("the maximum allocation is {size}"),
-        Barrier::Queue(size) if request.manager == Manager::Kubernetes => {
-            format!("the namespace's quota allows {size}")
-        }
-        Barrier::Queue(size) => format!("the queue allows {size}"),
-        Barrier::AmShare(size) => format!("the queue's share for AMs is {size}"),
-        Barrier::Neighbours(size) => format!("only {size} is sure to be free for it"),
-    };
+    let limit = |barrier| describe_barrier(barrier, request.manager);
     let sharing = match request.policy {
         Policy::Fair if request.apps > 1 => format!(" for each of {} applications", request.apps),
         _ => String::new(),
@@ -94,9 +74,36 @@ pub fn about_obstacle(obstacle: Obstacle, resolved: &ResolvedJob, settings: &Set
     }
 }
 
+/// Names the place where the user can change the heap.
+fn place_of_heap(resolved: &ResolvedJob, settings: &Settings) -> String {
+    match (resolved.heap_origin, resolved.job.heap_floor) {
+        (Origin::Computed, Some(floor)) => format!("{} in {}", floor.option, settings.place_of(floor.key)),
+        (Origin::Computed, None) => settings.place_of(keys::HEAP),
+        (origin, _) => place_of_value(settings, keys::HEAP, origin, "executor_memory"),
+    }
+}
+
+fn place_of_value(settings: &Settings, key: &str, origin: Origin, profile_key: &str) -> String {
+    match origin {
+        Origin::Job | Origin::Profile => format!("{profile_key} in the profile"),
+        Origin::Setting(_) | Origin::SparkDefault | Origin::Unknown | Origin::Learnt => settings.place_of(key),
+        Origin::Computed => settings.place_of(keys::TASK_CPUS),
+    }
+}
+
+fn describe_barrier(barrier: Barrier, manager: Manager) -> String {
+    match barrier {
+        Barrier::LargestNode(size) => format!("the largest node has {size}"),
+        Barrier::MaximumAllocation(size) => format!("the maximum allocation is {size}"),
+        Barrier::Queue(size) if manager == Manager::Kubernetes => format!("the namespace's quota allows {size}"),
+        Barrier::Queue(size) => format!("the queue allows {size}"),
+        Barrier::AmShare(size) => format!("the queue's share for AMs is {size}"),
+        Barrier::Neighbours(size) => format!("only {size} is sure to be free for it"),
+    }
+}
+
 pub fn about_count(sized: &SizedJob, settings: &Settings) -> Option<Note> {
-    let (request, limits) = (&sized.resolved.request, &sized.allocation.limits);
-    let (count, placeable) = (sized.count.value, limits.placeable);
+    let (request, count) = (&sized.resolved.request, sized.count.value);
     let initial = sized.resolved.job.dynamic.map_or(0, |dynamic| dynamic.initial);
     if sized.count.origin == Origin::Unknown {
         return None;
@@ -107,35 +114,75 @@ pub fn about_count(sized: &SizedJob, settings: &Settings) -> Option<Note> {
             settings.place_of(keys::MAX_EXECUTORS)
         )));
     }
-    let unseated = |asked: u64, fix: String| {
-        let room = counted(placeable, "such executor");
-        Code::COUNT_NOT_SEATED.say(format!(
-            "The cluster has room for only {room}, not {asked}. The rest would wait, and hold up other jobs. {fix}"
-        ))
-    };
-    let set_to = |key, value: u64| format!("Set {} to {value}.", settings.place_of(key));
-    match request.count {
-        _ if request.autoscales => None,
-        _ if initial > placeable => Some(unseated(initial, format!("Start with {placeable} or fewer."))),
-        Count::Exactly(_) if count > placeable => Some(unseated(count, set_to(keys::INSTANCES, placeable))),
-        Count::TotalCores(_) if count > placeable => Some(unseated(count, set_to(keys::TOTAL_CORES, placeable * sized.cores.value))),
-        _ if sized.count_form == CountForm::Maximum && request.apps_are_guessed && !settings.is_users(keys::MAX_EXECUTORS) => None,
-        _ if count > placeable && sized.count.is_ours() => Some(unseated(count, "--size-policy fit asks only for what fits.".into())),
-        _ if count > placeable && sized.resolved.job.dynamic.is_some() && sized.known_count().is_some() => Some(Code::MAXIMUM_NOT_SEATED.say(format!(
-            "The job may grow to {count} executors, and the cluster has room for {placeable}. {}",
-            set_to(keys::MAX_EXECUTORS, placeable)
-        ))),
-        _ if request.apps_are_guessed && count > limits.guide() => None,
-        _ if sized.count.is_ours() && request.policy != Policy::Fair && count.saturating_mul(request.apps) > limits.together => {
-            Some(Code::APPS_DO_NOT_FIT.say(format!(
-                "{} such jobs would ask for {} executors, and at most {} fit together. --size-policy fair shares them out.",
-                request.apps,
-                count * request.apps,
-                limits.together
-            )))
-        }
-        _ => None,
+    if request.autoscales {
+        return None;
     }
+    if let Some(note) = fixed_count_without_room(sized, settings, initial) {
+        return Some(note);
+    }
+    // While `apps` is only a guess, a maximum that is not the user's gets no note.
+    if sized.count_form == CountForm::Maximum && request.apps_are_guessed && !settings.is_users(keys::MAX_EXECUTORS) {
+        return None;
+    }
+    other_count_without_room(sized, settings).or_else(|| apps_do_not_fit(sized))
+}
+
+/// Checks the counts that the job itself fixes: its initial executors, its executors, or its total cores.
+fn fixed_count_without_room(sized: &SizedJob, settings: &Settings, initial: u64) -> Option<Note> {
+    let (count, placeable) = (sized.count.value, sized.allocation.limits.placeable);
+    if initial > placeable {
+        return Some(no_room_for(initial, placeable, &format!("Start with {placeable} or fewer.")));
+    }
+    let fix = match sized.resolved.request.count {
+        Count::Exactly(_) if count > placeable => set_to(settings, keys::INSTANCES, placeable),
+        Count::TotalCores(_) if count > placeable => set_to(settings, keys::TOTAL_CORES, placeable * sized.cores.value),
+        _ => return None,
+    };
+    Some(no_room_for(count, placeable, &fix))
+}
+
+/// Checks a count of ours, or else the maximum of dynamic allocation.
+fn other_count_without_room(sized: &SizedJob, settings: &Settings) -> Option<Note> {
+    let (count, placeable) = (sized.count.value, sized.allocation.limits.placeable);
+    if count <= placeable {
+        return None;
+    }
+    if sized.count.is_ours() {
+        return Some(no_room_for(count, placeable, "--size-policy fit asks only for what fits."));
+    }
+    (sized.resolved.job.dynamic.is_some() && sized.known_count().is_some()).then(|| {
+        Code::MAXIMUM_NOT_SEATED.say(format!(
+            "The job may grow to {count} executors, and the cluster has room for {placeable}. {}",
+            set_to(settings, keys::MAX_EXECUTORS, placeable)
+        ))
+    })
+}
+
+fn apps_do_not_fit(sized: &SizedJob) -> Option<Note> {
+    let (request, limits, count) = (&sized.resolved.request, &sized.allocation.limits, sized.count.value);
+    if request.apps_are_guessed && count > limits.guide() {
+        return None;
+    }
+    let are_too_many = count.saturating_mul(request.apps) > limits.together;
+    (sized.count.is_ours() && request.policy != Policy::Fair && are_too_many).then(|| {
+        Code::APPS_DO_NOT_FIT.say(format!(
+            "{} such jobs would ask for {} executors, and at most {} fit together. --size-policy fair shares them out.",
+            request.apps,
+            count * request.apps,
+            limits.together
+        ))
+    })
+}
+
+fn no_room_for(asked: u64, placeable: u64, fix: &str) -> Note {
+    let room = counted(placeable, "such executor");
+    Code::COUNT_NOT_SEATED.say(format!(
+        "The cluster has room for only {room}, not {asked}. The rest would wait, and hold up other jobs. {fix}"
+    ))
+}
+
+fn set_to(settings: &Settings, key: &str, value: u64) -> String {
+    format!("Set {} to {value}.", settings.place_of(key))
 }
 
 /// The capacity scheduler starts a queue's first AM whatever its size, and others only within the share.
@@ -170,19 +217,27 @@ pub fn about_settings(job: &Job, settings: &Settings) -> Option<Note> {
     let users_cores = if settings.is_users(keys::CORES) { job.cores } else { None };
     let of_executor = job.pod_cpu.request.unwrap_or(users_cores.unwrap_or(job.task_cpus()) * 1000);
     let of_driver = job.driver.map_or(0, |driver| driver.millicores);
-    let pods = [
-        ("An executor's", of_executor, job.pod_cpu.limit, keys::POD_CPU_LIMIT),
-        ("The driver's", of_driver, job.driver_pod_millicore_limit, keys::DRIVER_POD_CPU_LIMIT),
-    ];
-    for (whose, request, limit, key) in pods {
-        if let Some(limit) = limit.filter(|&limit| limit < request) {
-            return Some(Code::CPU_LIMIT_BELOW_REQUEST.say(format!(
-                "{whose} pod requests {request}m of CPU and is limited to {limit}m, so Kubernetes will refuse it. Raise {} to {request}m.",
-                settings.place_of(key)
-            )));
-        }
-    }
-    None
+    cpu_limit_below_request("An executor's", of_executor, job.pod_cpu.limit, keys::POD_CPU_LIMIT, settings).or_else(
+        || {
+            let limit = job.driver_pod_millicore_limit;
+            cpu_limit_below_request("The driver's", of_driver, limit, keys::DRIVER_POD_CPU_LIMIT, settings)
+        },
+    )
+}
+
+/// The request and the limit are in millicores, and `key` is the setting of the limit.
+fn cpu_limit_below_request(
+    whose: &str,
+    request: u64,
+    limit: Option<u64>,
+    key: &str,
+    settings: &Settings,
+) -> Option<Note> {
+    let limit = limit.filter(|&limit| limit < request)?;
+    Some(Code::CPU_LIMIT_BELOW_REQUEST.say(format!(
+        "{whose} pod requests {request}m of CPU and is limited to {limit}m, so Kubernetes will refuse it. Raise {} to {request}m.",
+        settings.place_of(key)
+    )))
 }
 
 /// Spark 2 took the deploy mode in the master's name.

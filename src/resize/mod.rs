@@ -79,6 +79,13 @@ pub enum Uncured {
     GivenUp,
 }
 
+/// A want, with the run that calls for it and the reason.
+pub struct ExplainedWant<'a> {
+    want: Want,
+    run: &'a RunSummary,
+    why: Why,
+}
+
 impl Caution {
     /// For advice that a person reads before it is taken.
     pub const WATCHED: Self = Self { good_runs: 1, shrink_after: ShrinkAfter::AT_ONCE };
@@ -116,10 +123,12 @@ pub fn decide(runs: &[RunSummary], plain: &Plain, room: &Room, caution: Caution,
 fn decide_for(runs: &[RunSummary], plain: &Plain, room: &Room, caution: Caution, now: i64) -> Decision {
     let mut decision = Decision { size: plain.size, reasons: Vec::new(), trial: 0, uncured: None, waiting: None };
     let failures = cures::standing(runs, now);
-    let mut wants: Vec<_> = failures
-        .iter()
-        .filter_map(|failure| Some((cures::want(failure, runs, plain)?, failure.run, Why::Death(failure.shortage))))
-        .collect();
+    let mut wants = Vec::new();
+    for failure in &failures {
+        if let Some(want) = cures::want(failure, runs, plain) {
+            wants.push(ExplainedWant { want, run: failure.run, why: Why::Death(failure.shortage) });
+        }
+    }
     let for_barrier = step_down::widest_barrier(runs).min(plain.task_slots(&plain.size));
     decision.grow(plain, room, &wants, for_barrier);
     let attempts = cures::attempts_since_success(runs);
@@ -138,51 +147,37 @@ fn decide_for(runs: &[RunSummary], plain: &Plain, room: &Room, caution: Caution,
             decision = roomier;
         }
     }
-    if decision.size.executors_only() == plain.size.executors_only() {
-        decision.step_down(runs, &failures, plain, room, caution, now);
+    if decision.size.executors_only() == plain.size.executors_only()
+        && let ShrinkAfter::Millis(wait) = caution.shrink_after
+        && let Some(evidence) = Evidence::gather(runs, &failures, plain, caution.good_runs, wait.max(MONTH), now)
+    {
+        decision.step_down(&evidence, room, wait, now);
     }
     decision
 }
 
 impl Decision {
-    /// Each part that grows is put down to the last run that wanted more of it.
-    fn grow(&mut self, plain: &Plain, room: &Room, wants: &[(Want, &RunSummary, Why)], least_slots: u64) {
-        let grown = room.grow(plain, self.size, &wants.iter().map(|(want, ..)| *want).collect::<Vec<_>>(), least_slots);
+    fn grow(&mut self, plain: &Plain, room: &Room, wants: &[ExplainedWant], least_slots: u64) {
+        let amounts: Vec<_> = wants.iter().map(|explained| explained.want).collect();
+        let grown = room.grow(plain, self.size, &amounts, least_slots);
         for part in grown.parts_unlike(&self.size) {
-            let is_unmet = |want: &Want| want.for_cores(self.size.cores).0 > self.size.get(want.part);
-            let of_its_kind = || {
-                wants
-                    .iter()
-                    .rev()
-                    .filter(|(want, ..)| is_unmet(want) && want.part.is_the_drivers() == part.is_the_drivers())
-            };
-            let cause = of_its_kind().find(|(want, ..)| want.part == part).or(of_its_kind().next());
-            if let Some((_, run, why)) = cause.or(wants.last()) {
-                self.explain(part, run, *why);
+            if let Some(cause) = cause_of_change(part, &self.size, wants) {
+                self.explain(part, cause.run, cause.why);
             }
         }
         self.size = grown;
     }
 
-    fn step_down(
-        &mut self,
-        runs: &[RunSummary],
-        failures: &[Failure],
-        plain: &Plain,
-        room: &Room,
-        caution: Caution,
-        now: i64,
-    ) {
-        let ShrinkAfter::Millis(watch) = caution.shrink_after else { return };
-        let Some(evidence) = Evidence::gather(runs, failures, plain, (caution.good_runs, watch.max(MONTH)), now) else {
-            return;
-        };
-        let (smaller, run) = (evidence.size(self.size, room), evidence.newest_run());
-        if watch > 0 && now < run.watched_since + watch {
-            self.waiting = (smaller != self.size).then_some((smaller, run.watched_since + watch));
+    /// The step is put off until the job has been watched for `wait` milliseconds.
+    fn step_down(&mut self, evidence: &Evidence, room: &Room, wait: i64, now: i64) {
+        let (smaller, run) = (evidence.smaller_size(self.size, room), evidence.newest_run());
+        if wait > 0 && now < run.watched_since + wait {
+            self.waiting = (smaller != self.size).then_some((smaller, run.watched_since + wait));
             return;
         }
-        smaller.parts_unlike(&self.size).into_iter().for_each(|part| self.explain(part, run, Why::Unused));
+        for part in smaller.parts_unlike(&self.size) {
+            self.explain(part, run, Why::Unused);
+        }
         self.size = smaller;
     }
 
@@ -194,6 +189,16 @@ impl Decision {
             None => self.reasons.push(Reason { parts: vec![part], run: run.id.clone(), why }),
         }
     }
+}
+
+/// A change is put down to the last unmet want of that part. Failing that, it is the last unmet want of the same
+/// process (the driver or an executor), and then the last want of all.
+fn cause_of_change<'a>(part: Part, before: &Size, wants: &'a [ExplainedWant<'a>]) -> Option<&'a ExplainedWant<'a>> {
+    let is_unmet = |want: &Want| want.for_cores(before.cores).0 > before.get(want.part);
+    let is_same_process = |want: &Want| want.part.is_the_drivers() == part.is_the_drivers();
+    let unmet: Vec<_> = wants.iter().filter(|cause| is_unmet(&cause.want) && is_same_process(&cause.want)).collect();
+    let of_part = unmet.iter().rfind(|cause| cause.want.part == part);
+    of_part.or(unmet.last()).copied().or(wants.last())
 }
 
 /// Where the last run died of memory, and this one does not simply get more of it.

@@ -19,23 +19,53 @@ const MOST_HEAP_PER_RESULT: u64 = 20;
 /// The heap that the run would have been as well off with, on executors like `on`. None where its log does
 /// not show that. `least_had` is the smallest heap in which as much work has gone well.
 pub fn heap(run: &RunSummary, on: &Size, least_had: Mebibytes) -> Option<Mebibytes> {
-    let Usage { cache_mb, broadcast_mb, execution_mb, managed_share, .. } = run.usage;
-    // Fewer executors each hold more of the cache.
-    let cache = cache_mb? * run.size.executors.max(on.executors) / on.executors + broadcast_mb;
-    // Only the heaviest tasks then spill, and a little, which costs next to no time.
-    let execution = for_cores(execution_mb * 3 / 4, run, on);
-    let for_spark = RESERVED + Mebibytes(((cache * 5 / 4 + execution).0 as f64 / managed_share.max(0.01)) as u64);
-    // A collector needs about as much room again as there are live objects, and they must fit beside a full Spark's part.
-    let (live, in_full) = (for_cores(live_in(run, least_had)?, run, on), for_cores(execution_mb, run, on));
-    let beside_managed = Mebibytes((live.0 as f64 / (FULLEST - managed_share).max(0.01)) as u64);
-    let with_all_wanted = Mebibytes(((live + cache + in_full).0 as f64 / FULLEST) as u64);
-    let for_objects = (live * 2 + cache).max(beside_managed.min(with_all_wanted));
-    let as_it_was = match run.usage {
+    let usage = &run.usage;
+    let contents = HeapContents {
+        // Fewer executors each hold more of the cache.
+        stored: usage.cache_mb? * run.size.executors.max(on.executors) / on.executors + usage.broadcast_mb,
+        execution: for_cores(usage.execution_mb, run, on),
+        least_execution: for_cores(usage.execution_mb * 3 / 4, run, on),
+        live: for_cores(live_in(run, least_had)?, run, on),
+        managed_share: usage.managed_share,
+    };
+    let if_it_was_short = match run.usage {
         Usage { is_crowded: true, .. } => for_cores(run.size.heap * 5 / 4, run, on),
         Usage { has_spilled: true, .. } => for_cores(run.size.heap, run, on),
         _ => Mebibytes::ZERO,
     };
-    Some(for_spark.max(for_objects).max(as_it_was))
+    Some(contents.heap_for_managed_memory().max(contents.heap_for_live_objects()).max(if_it_was_short))
+}
+
+/// What one executor's heap has to hold.
+struct HeapContents {
+    /// The cache and the broadcasts.
+    stored: Mebibytes,
+    execution: Mebibytes,
+    /// With this much execution memory only the heaviest tasks spill, and a little, which costs next to no time.
+    least_execution: Mebibytes,
+    /// The objects that stay alive outside the memory that Spark manages.
+    live: Mebibytes,
+    managed_share: f64,
+}
+
+impl HeapContents {
+    fn heap_for_managed_memory(&self) -> Mebibytes {
+        RESERVED + whole_of(self.stored * 5 / 4 + self.least_execution, self.managed_share)
+    }
+
+    /// A collector needs about as much room again as there are live objects. They must also fit beside the memory
+    /// that Spark manages: its whole share, or all that the run wanted of it if that is less.
+    fn heap_for_live_objects(&self) -> Mebibytes {
+        let for_collector = self.live * 2 + self.stored;
+        let beside_whole_share = whole_of(self.live, FULLEST - self.managed_share);
+        let beside_all_wanted = whole_of(self.live + self.stored + self.execution, FULLEST);
+        for_collector.max(beside_whole_share.min(beside_all_wanted))
+    }
+}
+
+/// The size of which `part` is that share.
+fn whole_of(part: Mebibytes, share: f64) -> Mebibytes {
+    Mebibytes((part.0 as f64 / share.max(0.01)) as u64)
 }
 
 /// Most of a peak is garbage, but not surely all: what a task held for a moment is in no trough.

@@ -37,6 +37,12 @@ impl Want {
         (self.amount * shared_by / self.cores).min(limits::MEMORY)
     }
 
+    /// A smaller want, `progress` steps of the way from what `from` has to this one.
+    fn part_way(&self, from: &Size, progress: u64) -> Self {
+        let had = Mebibytes(from.get(self.part)) * self.cores / from.cores;
+        Self { amount: between(had.min(self.amount), self.amount, progress), ..*self }
+    }
+
     /// How many cores may share what there is.
     fn cores_for(&self, memory: Mebibytes) -> u64 {
         let slack = if self.has_worked { self.amount / 32 } else { self.amount / 2 };
@@ -51,17 +57,15 @@ impl Room<'_> {
 
     /// The size nearest to the wants that still has `least_slots`. It is `from` where nothing more fits.
     pub fn grow(&self, plain: &Plain, from: Size, wants: &[Want], least_slots: u64) -> Size {
-        let (of_driver, of_executors): (Vec<_>, Vec<_>) = wants.iter().partition(|want| want.part.is_the_drivers());
+        let (of_driver, of_executors): (Vec<Want>, Vec<Want>) =
+            wants.iter().partition(|want| want.part.is_the_drivers());
         let from = self.as_far_as_fits(plain, from, &of_driver);
         if of_executors.iter().all(|want| want.for_cores(from.cores).0 <= from.get(want.part)) {
             return from;
         }
         let grown = |progress| {
-            let part_way = |want: &Want| {
-                let had = Mebibytes(from.get(want.part)) * want.cores / from.cores;
-                Want { amount: between(had.min(want.amount), want.amount, progress), ..*want }
-            };
-            self.with_executors_for(plain, from, &of_executors.iter().map(part_way).collect::<Vec<_>>())
+            let part_way: Vec<_> = of_executors.iter().map(|want| want.part_way(&from, progress)).collect();
+            self.with_executors_for(plain, from, &part_way)
         };
         let progress = largest(0, GROWTH_STEPS, |progress| {
             grown(progress).is_some_and(|size| plain.task_slots(&size) >= least_slots)
@@ -123,21 +127,24 @@ impl Room<'_> {
 
     /// Raises the parts that are ours, all in step, until the cluster grants no more.
     fn as_far_as_fits(&self, plain: &Plain, from: Size, wants: &[Want]) -> Size {
-        let raised = |progress| {
-            let mut size = from;
-            for want in wants.iter().filter(|want| plain.is_open(want.part)) {
-                let had = Mebibytes(from.get(want.part));
-                let is_heap = matches!(want.part, Part::Heap | Part::DriverHeap);
-                let wanted = want.for_cores(from.cores).min(if is_heap { LARGEST_HEAP } else { limits::MEMORY });
-                size = size.with(want.part, between(had, wanted, progress).0.max(size.get(want.part)));
-            }
-            self.with_overheads(plain, &from, size)
-        };
         // A count that stays must still fit the job's share.
         let is_count_kept = !plain.is_open(Part::Executors) && !plain.is_dynamic;
-        let least = if is_count_kept { self.executors(plain, &plain.size) } else { None };
-        let fits = |progress| self.executors(plain, &raised(progress)) >= least.or(Some(1));
+        let least_executors = if is_count_kept { self.executors(plain, &plain.size).unwrap_or(1) } else { 1 };
+        let raised = |progress| self.raised(plain, from, wants, progress);
+        let fits = |progress| self.executors(plain, &raised(progress)).is_some_and(|count| count >= least_executors);
         largest(0, GROWTH_STEPS, fits).map_or(from, raised)
+    }
+
+    /// Raises each part that is ours by `progress` steps of the way to what is wanted.
+    fn raised(&self, plain: &Plain, from: Size, wants: &[Want], progress: u64) -> Size {
+        let mut size = from;
+        for want in wants.iter().filter(|want| plain.is_open(want.part)) {
+            let had = Mebibytes(from.get(want.part));
+            let is_heap = matches!(want.part, Part::Heap | Part::DriverHeap);
+            let wanted = want.for_cores(from.cores).min(if is_heap { LARGEST_HEAP } else { limits::MEMORY });
+            size = size.with(want.part, between(had, wanted, progress).0.max(size.get(want.part)));
+        }
+        self.with_overheads(plain, &from, size)
     }
 
     /// An overhead grows with its heap.

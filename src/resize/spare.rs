@@ -4,12 +4,12 @@ use super::plain::Plain;
 use super::room::Want;
 use super::run::{MONTH, RunSummary};
 use super::size::{GRAIN, Part, step_up};
-use super::{Why, cures};
+use super::{ExplainedWant, Why, cures};
 use crate::units::Mebibytes;
 
 /// Each want with its run and its reason, the oldest first. Some jobs spill or lose an executor on any
 /// heap, so none goes past one large step, or two small ones, from the plain size.
-pub fn wants<'a>(runs: &'a [RunSummary], plain: &Plain, now: i64) -> Vec<(Want, &'a RunSummary, Why)> {
+pub fn wants<'a>(runs: &'a [RunSummary], plain: &Plain, now: i64) -> Vec<ExplainedWant<'a>> {
     if cures::is_given_up(cures::attempts_since_success(runs)) {
         return Vec::new();
     }
@@ -20,7 +20,7 @@ pub fn wants<'a>(runs: &'a [RunSummary], plain: &Plain, now: i64) -> Vec<(Want, 
         let plain_for_its_cores = |part| Mebibytes(plain.size.get(part)) * run.size.cores / plain.size.cores;
         if run.is_strained && !run.is_short() {
             let heap = half_again(run.size.heap).min(half_again(half_again(plain_for_its_cores(Part::Heap))));
-            wants.push((want(Part::Heap, heap), run, Why::Strain));
+            wants.push(ExplainedWant { want: want(Part::Heap, heap), run, why: Why::Strain });
         }
         for &shortage in &run.shortages {
             for part in run.short_parts(shortage) {
@@ -28,12 +28,12 @@ pub fn wants<'a>(runs: &'a [RunSummary], plain: &Plain, now: i64) -> Vec<(Want, 
                     true => step_up(plain_for_its_cores(part)),
                     false => run.stepped_up(part),
                 };
-                wants.push((want(part, amount), run, Why::Loss(shortage)));
+                wants.push(ExplainedWant { want: want(part, amount), run, why: Why::Loss(shortage) });
             }
         }
     }
     // A loss that the job survived is no reason to spread it over more executors.
-    wants.retain(|(want, ..)| plain.is_open(want.part));
+    wants.retain(|explained| plain.is_open(explained.want.part));
     wants
 }
 

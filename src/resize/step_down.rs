@@ -32,7 +32,8 @@ impl<'a> Evidence<'a> {
         runs: &'a [RunSummary],
         failures: &[Failure<'a>],
         plain: &'a Plain,
-        (good_runs, window): (usize, i64),
+        good_runs: usize,
+        window: i64,
         now: i64,
     ) -> Option<Self> {
         let is_recent = |run: &RunSummary| now - run.launched <= window;
@@ -61,22 +62,25 @@ impl<'a> Evidence<'a> {
     }
 
     /// `from` is the plain size, with whatever its driver was given.
-    pub fn size(&self, from: Size, room: &Room) -> Size {
+    pub fn smaller_size(&self, from: Size, room: &Room) -> Size {
         let fewer = Size { executors: self.executors(), ..from };
-        let (heap, overhead) = self.memory(&fewer, room);
-        let (smaller, last) = (Size { heap, overhead, ..fewer }, self.newest_run().size);
-        let as_last = Size { heap: last.heap, overhead: last.overhead, ..fewer };
-        let is_worth_it =
-            |size: &Size, than: &Size| is_a_tenth_less(self.plain.granted(size).0, self.plain.granted(than).0);
-        if !is_worth_it(&smaller, &fewer) {
+        let smaller = self.with_less_memory(&fewer, room);
+        if !self.saves_a_tenth(&smaller, &fewer) {
             return fewer;
         }
-        let does_last_suit = heap <= last.heap && overhead <= last.overhead && last.heap <= from.heap;
-        if does_last_suit && is_worth_it(&as_last, &fewer) && !is_worth_it(&smaller, &as_last) {
+        // The last run's container stays if it still suits, unless the new one is clearly smaller.
+        let last = self.newest_run().size;
+        let as_last = Size { heap: last.heap, overhead: last.overhead, ..fewer };
+        let does_last_suit = smaller.heap <= last.heap && smaller.overhead <= last.overhead && last.heap <= from.heap;
+        if does_last_suit && self.saves_a_tenth(&as_last, &fewer) && !self.saves_a_tenth(&smaller, &as_last) {
             as_last
         } else {
             smaller
         }
+    }
+
+    fn saves_a_tenth(&self, size: &Size, than: &Size) -> bool {
+        is_a_tenth_less(self.plain.granted(size).0, self.plain.granted(than).0)
     }
 
     fn executors(&self) -> u64 {
@@ -84,13 +88,9 @@ impl<'a> Evidence<'a> {
         if self.plain.is_dynamic || !self.plain.is_open(Part::Executors) {
             return plain.executors;
         }
-        let enough_cores = self.recent.iter().map(|run| match run.usage.enough_cores {
-            Some(cores) if run.outcome == Outcome::Succeeded => cores,
-            _ => run.size.total_cores(),
-        });
+        let for_speed = self.recent.iter().copied().map(cores_needed).max().unwrap_or(0).div_ceil(plain.cores);
         let for_barrier = self.barrier_tasks.div_ceil((plain.cores / self.plain.task_cpus).max(1));
-        let least = [enough_cores.max().unwrap_or(0).div_ceil(plain.cores), for_barrier, self.least(Part::Executors)];
-        let least = least.into_iter().fold(self.executors_for_cache(), u64::max);
+        let least = for_speed.max(for_barrier).max(self.executors_for_cache()).max(self.floor(Part::Executors));
         let count = if least > last || is_a_tenth_less(least, last) { least } else { last };
         if is_a_tenth_less(count, plain.executors) { count } else { plain.executors }
     }
@@ -106,44 +106,41 @@ impl<'a> Evidence<'a> {
         largest(1, plain.executors, are_too_few).map_or(1, |too_few| too_few + 1)
     }
 
-    fn memory(&self, on: &Size, room: &Room) -> (Mebibytes, Mebibytes) {
+    fn with_less_memory(&self, on: &Size, room: &Room) -> Size {
         let heap = self.heap(on);
         let usual = room.overhead_for(heap).min(on.overhead);
         let needed = if room.overhead == Overhead::NONE { Mebibytes::ZERO } else { self.overhead_needed(on, room) };
         if self.plain.is_open(Part::Overhead) {
             // What was native may have lain in a part of the heap that the JVM never touched.
             let most = if heap < on.heap { on.container() - heap } else { on.overhead };
-            return (heap, needed.max(usual).min(most));
+            return Size { heap, overhead: needed.max(usual).min(most), ..*on };
         }
-        match room.overhead.on(heap) {
-            overhead if overhead >= needed => (heap, overhead),
-            _ => (on.heap, on.overhead),
-        }
+        let overhead = room.overhead.on(heap);
+        if overhead >= needed { Size { heap, overhead, ..*on } } else { *on }
     }
 
     fn heap(&self, on: &Size) -> Mebibytes {
-        let is_well_sampled = self.streak[..self.good_runs].iter().all(|run| run.usage.is_well_sampled);
         if !self.plain.is_open(Part::Heap) {
             return on.heap;
         }
-        let needed = |run: &&RunSummary| match needs::heap(run, on, self.least_heap_for(run)) {
-            Some(heap) if run.is_good() && self.least_heap_for(run) < run.size.heap => heap,
+        let for_tasks = LEAST_HEAP_PER_TASK * (on.cores / self.plain.task_cpus).max(1);
+        let floor = for_tasks.max(self.plain.least_heap).max(Mebibytes(self.floor(Part::Heap)));
+        let needed = self.recent.iter().map(|run| self.heap_needed_by(run, on)).fold(floor, Mebibytes::max);
+        // With too few readings, the heap goes no lower than the newest run's.
+        let is_well_sampled = self.streak[..self.good_runs].iter().all(|run| run.usage.is_well_sampled);
+        let unless_sampled = if is_well_sampled { Mebibytes::ZERO } else { self.newest_run().size.heap };
+        needed.round_up(GRAIN).max(unless_sampled).min(on.heap)
+    }
+
+    /// A run's peak counts only until as much work has gone well in a smaller heap.
+    fn heap_needed_by(&self, run: &RunSummary, on: &Size) -> Mebibytes {
+        let least_had = self.least_heap_for(run);
+        match needs::heap(run, on, least_had) {
+            Some(heap) if run.is_good() && least_had < run.size.heap => heap,
             Some(heap) if run.is_good() => heap.max(needs::heap_for_peak(run, on)),
             None if run.is_good() && run.is_short() => Mebibytes::ZERO,
             _ => needs::for_cores(run.size.heap, run, on),
-        };
-        let for_tasks = LEAST_HEAP_PER_TASK * (on.cores / self.plain.task_cpus).max(1);
-        let unless_sampled = if is_well_sampled { Mebibytes::ZERO } else { self.newest_run().size.heap };
-        let least = [for_tasks, self.plain.least_heap, Mebibytes(self.least(Part::Heap))];
-        self.recent
-            .iter()
-            .map(needed)
-            .chain(least)
-            .max()
-            .unwrap_or(on.heap)
-            .round_up(GRAIN)
-            .max(unless_sampled)
-            .min(on.heap)
+        }
     }
 
     /// The smallest heap in which as much work has since gone well. What this run held beyond that was garbage.
@@ -162,11 +159,11 @@ impl<'a> Evidence<'a> {
             _ if follows_heap => Mebibytes::ZERO,
             _ => needs::for_cores(run.size.overhead, run, on),
         };
-        self.recent.iter().map(needed).fold(Mebibytes(self.least(Part::Overhead)), Mebibytes::max)
+        self.recent.iter().map(needed).fold(Mebibytes(self.floor(Part::Overhead)), Mebibytes::max)
     }
 
     /// Half of what some good runs in a row have had, and twice what was ever too small.
-    fn least(&self, part: Part) -> u64 {
+    fn floor(&self, part: Part) -> u64 {
         let had = |runs: &[&RunSummary]| runs.iter().map(|run| run.size.get(part)).max();
         let proven = self.streak.windows(self.good_runs).filter_map(had).min().unwrap_or(u64::MAX);
         // An overhead is a share of the heap that Spark rounds down.
@@ -177,6 +174,14 @@ impl<'a> Evidence<'a> {
         };
         let too_small = self.too_small.iter().filter(|(of, _)| *of == part).map(|(_, run)| for_plain_cores(run));
         too_small.map(|size| size.saturating_mul(2).min(self.plain.size.get(part))).fold(half, u64::max)
+    }
+}
+
+/// The cores in all that a run needed. Unless it succeeded and its replay tells, those are all that it had.
+fn cores_needed(run: &RunSummary) -> u64 {
+    match run.usage.enough_cores {
+        Some(cores) if run.outcome == Outcome::Succeeded => cores,
+        _ => run.size.total_cores(),
     }
 }
 

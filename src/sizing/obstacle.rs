@@ -115,12 +115,10 @@ fn why_no_room(request: &Request, least: ExecutorSize) -> Obstacle {
     let most_cores = largest(1, least.cores, |cores| fits(cores, Mebibytes(1)));
     let mut ignoring_cores = without_overhead.clone();
     ignoring_cores.cluster.enforce_vcores = false;
+    let tiny = ExecutorSize { cores: 1, heap: Mebibytes(1) };
     match most_cores {
         Some(largest) if largest < least.cores => return Obstacle::Cores { cores: least.cores, largest },
-        None if ignoring_cores
-            .room_for(ExecutorSize { cores: 1, heap: Mebibytes(1) }, request.jobs_that_must_fit())
-            > 0 =>
-        {
+        None if ignoring_cores.room_for(tiny, request.jobs_that_must_fit()) > 0 => {
             return Obstacle::Cores { cores: least.cores, largest: 0 };
         }
         _ => {}
