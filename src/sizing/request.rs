@@ -26,24 +26,24 @@ pub enum Workload {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Policy {
-    /// The guide's count, held to what this job alone is sure to be granted
+    /// The count from Microsoft's guidance, held to what this job alone is sure to be granted
     #[default]
     Fit,
-    /// The guide's count, held to what each job is sure of when all run together
+    /// The count from Microsoft's guidance, held to what each job is sure of when all run together
     Fair,
-    /// The guide's formula to the letter
+    /// The formula in Microsoft's guidance, to the letter
     Guide,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Count {
-    /// Ours to choose, within these bounds. The lower one wins.
+    /// We choose the count within these bounds. If they conflict, `at_least` wins.
     Between {
         at_least: u64,
         at_most: u64,
     },
     Exactly(u64),
-    /// Standalone's way to fix the count.
+    /// A standalone job fixes its count through its total cores.
     TotalCores(u64),
 }
 
@@ -70,19 +70,20 @@ pub struct Request {
     pub workload: Workload,
     pub policy: Policy,
     pub apps: u64,
-    /// Nobody has stated `apps`, so it must take nothing away.
+    /// Nobody has stated `apps`, so the guess must not leave a job with less than under Spark alone.
     pub apps_are_guessed: bool,
+    /// What the job would get under Spark alone.
     pub bare: SparkAlone,
     pub rule: ContainerRule,
     /// The share of the heap to which a growing overhead may rise. None where it is not ours to change.
     pub overhead_factor: Option<f64>,
-    /// Code that is out of sight may set another heap, which any overhead of ours would stand beside.
+    /// Code that we cannot read may set another heap, and any overhead that we add would stay in force beside it.
     pub has_unseen_code: bool,
     pub driver: Option<Driver>,
     pub task_cpus: u64,
     /// What a pod asks of Kubernetes, where that is not the executor's cores.
     pub pod_millicores: Option<u64>,
-    /// For each executor.
+    /// Each executor takes this many GPUs.
     pub gpus: u64,
     pub cores: Option<u64>,
     /// Computed cores stay within this.
@@ -101,8 +102,9 @@ impl Request {
         self.cluster.granted(self.rule.request(heap))
     }
 
-    /// The most overhead that leaves room for any heap with which Spark alone could start, where unseen code may set
-    /// one. Beside a site's fixed overhead none does, so it is at least what Spark would give the largest.
+    /// Where unseen code may set the heap, this is the most overhead that still fits beside every heap with which Spark
+    /// alone could start. A site's fixed overhead leaves no such room, so the result is at least Spark's default
+    /// overhead for the largest heap.
     pub fn overhead_beside_any_heap(&self, cores: u64) -> Option<Mebibytes> {
         if !self.has_unseen_code || self.manager == Manager::Standalone {
             return None;
@@ -116,7 +118,7 @@ impl Request {
         self.least_heap.max(SMALLEST_HEAP)
     }
 
-    /// The least that the request leaves open.
+    /// The smallest executor that the request allows.
     pub(super) fn smallest_executor(&self) -> ExecutorSize {
         ExecutorSize { cores: self.cores.unwrap_or(self.task_cpus), heap: self.heap.unwrap_or(self.smallest_heap()) }
     }
@@ -129,17 +131,18 @@ impl Request {
         self.bare.executors.unwrap_or_default().min(room)
     }
 
-    /// Guide B4 oversubscribes the CPU, where the scheduler lets it.
+    /// For concurrent queries, Microsoft's guidance oversubscribes the CPU. That works only if the scheduler ignores
+    /// vcores.
     pub(super) fn counts_cpu(&self) -> bool {
         self.workload != Workload::Concurrent || self.cluster.enforce_vcores
     }
 
-    /// How many jobs must each be seated.
+    /// Under the policy `fair`, all the applications must have room at once.
     pub(super) fn jobs_that_must_fit(&self) -> u64 {
         if self.policy == Policy::Fair { self.apps } else { 1 }
     }
 
-    /// What a container takes from the scheduler's books, unless it refuses the request outright.
+    /// What the scheduler counts a container as. None if it refuses the request outright.
     pub(super) fn booking(&self, requested: Mebibytes, millicores: u64) -> Option<Resources> {
         let cluster = &self.cluster;
         let allowed = requested <= cluster.max_container && millicores <= cluster.max_vcores * 1000;
