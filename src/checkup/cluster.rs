@@ -1,4 +1,4 @@
-//! The profile against the live cluster, and the plan against its queue.
+//! Checks the profile against the live cluster, and the plan against its queue.
 
 use super::{Checkup, Verdict};
 use crate::gather::cluster::Survey;
@@ -29,7 +29,7 @@ impl Checkup {
         }
         let believed = profile.cluster_of(&profile.nodes_for_executors(job, request.manager), request.manager);
         let mut real = found.profile.cluster_of(&nodes, request.manager);
-        // The profile's word stands where the cluster could only be guessed at.
+        // Where the survey could only guess a value, the profile's is used.
         if found.is_estimate("enforce_vcores") {
             real.enforce_vcores = believed.enforce_vcores;
         }

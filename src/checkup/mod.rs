@@ -115,7 +115,7 @@ impl Checkup {
         }
     }
 
-    /// Jobs run whether or not it works, but a profile that turns it on promises that it does.
+    /// Jobs run even if learning is broken, but that is still a failure, since the profile asks for it.
     pub fn learning(&mut self, Readiness { logs, records, idle_jobs }: Readiness) {
         for (subject, outcome) in [("logs", logs), ("records", records)] {
             match outcome {

@@ -22,7 +22,7 @@ impl Env {
         let (held, words) = match self.format {
             Format::Sh | Format::Fish => (submit_args::held(process)?, words.to_vec()),
             Format::Properties => (Vec::new(), words.to_vec()),
-            // HDInsight's Livy runs drivers on the cluster. Elsewhere this only leaves one seat spare.
+            // HDInsight's Livy runs drivers on the cluster. Elsewhere this only leaves a driver's room unused.
             Format::Livy => (Vec::new(), [&["--deploy-mode".into(), "cluster".into()], words].concat()),
         };
         let session = Session::plan(process, &held, &words)?;

@@ -1,4 +1,4 @@
-//! `exec`: becomes a notebook, with its sizes in the environment.
+//! `exec`: runs a command, such as a notebook server, with the sizes in its environment.
 
 use std::ffi::{OsStr, OsString};
 

@@ -88,7 +88,7 @@ fn install_home(process: &Process, dir: &Path) -> Result<u8> {
     Ok(exit::SUCCESS)
 }
 
-/// Without a slash at the end.
+/// The absolute path has no slash at its end.
 fn absolute(path: &Path) -> Result<PathBuf> {
     Ok(std::path::absolute(path)?.components().collect())
 }

@@ -1,4 +1,4 @@
-//! `profiles`: lists them, and marks the one in force.
+//! `profiles`: lists the profiles, and marks the one in force.
 
 use std::ffi::OsString;
 
@@ -22,7 +22,7 @@ impl Profiles {
         let files = store.list()?;
         let example = (!files.contains_key(store::EXAMPLE)).then_some(store::EXAMPLE);
         if self.names {
-            // A shell expands what its completions offer.
+            // A shell expands what its completions offer, so only plain names are safe to print.
             let names = files.keys().map(String::as_str).chain(example).filter(|name| store::is_plain_name(name));
             terminal::print(names.map(|name| format!("{name}\n")).collect::<String>())?;
             return Ok(exit::SUCCESS);

@@ -30,13 +30,13 @@ pub const LOCK_WAIT: Duration = Duration::from_secs(10);
 pub struct Catalogue<'a> {
     process: &'a Process,
     profiles: Vec<Profile>,
-    /// The last launched first.
+    /// The job that was launched last comes first.
     pub jobs: Vec<(Records, Record)>,
     pub warnings: Vec<String>,
 }
 
 impl<'a> Catalogue<'a> {
-    /// Of the profile that is named, or else of all.
+    /// Loads the records of the profile that is named, or else of all profiles.
     pub fn open(process: &'a Process, named: Option<OsString>) -> Result<Self> {
         let named = named.or(SizeOptions::read(&[], process)?.profile);
         let store = Store::new(process);

@@ -22,7 +22,7 @@ use crate::text::{counted, excerpt};
 
 const IDLE_JOBS_SHOWN: usize = 3;
 
-/// Each holds what was found.
+/// What `doctor` reports about learning. `logs` and `records` each say what was found, or why it cannot work.
 pub struct Readiness {
     pub logs: Result<String>,
     pub records: Result<String>,
@@ -61,7 +61,7 @@ pub fn readiness(process: &Process, Gathered { inputs, spark_home, .. }: &Gather
     Some(Readiness { logs: logs(), records: Records::for_profile(process, Some(profile)).and_then(records), idle_jobs })
 }
 
-/// Of the jobs that were launched last.
+/// Describes the most recently launched jobs whose launches keep finding no log.
 fn idle_jobs(records: &Records, profile: &str) -> Vec<String> {
     let load = |id: String| if let Ok(Stored::Sound(record)) = records.load(&id) { Some(*record) } else { None };
     let mut jobs: Vec<_> = records

@@ -180,7 +180,7 @@ fn run(old: OldRun) -> RunSummary {
     }
 }
 
-/// A run without an id for each failure that only the lessons still tell of.
+/// Makes up a run, without an id, for each failure that the old record holds only in its `lessons`.
 fn forgotten_failures(lessons: &Lessons, runs: &[RunSummary], launched: i64) -> Vec<RunSummary> {
     let FailedSizes { heap_mb, heap_per_task_mb, overhead_mb, driver_heap_mb } = lessons.failed;
     let learnt = lessons.executor.as_ref().map(|lesson| lesson.value.ran);

@@ -11,13 +11,13 @@ use crate::spark::arguments::Arguments;
 use crate::spark::options::Role;
 
 const ID_DIGITS: usize = 16;
-/// No fewer digits of an id are taken for one.
+/// A word must have at least this many digits of an id to name that job.
 const SHORTEST_ID: usize = 6;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct JobKey {
     pub profile: String,
-    /// Set where the job runs as another user than the one who launches it.
+    /// This is set where the job runs as another user than the one who launches it.
     pub user: Option<String>,
     #[serde(flatten)]
     pub identity: JobIdentity,
@@ -50,18 +50,18 @@ impl JobKey {
         [name, class, &self.file].into_iter().find_map(Option::as_deref).unwrap_or(self.identity.label())
     }
 
-    /// Names the record's file, so it must never change.
+    /// The id names the record's file, so it must never change.
     pub fn id(&self) -> String {
         let JobIdentity { name, class, program, arguments } = &self.identity;
         self.hash_with(&[name, class, program, arguments])
     }
 
-    /// The same for all jobs that run this program. None for a job that `--size-job` names.
+    /// An id that all jobs of this program share. None for a job that `--size-job` names.
     pub fn program_id(&self) -> Option<String> {
         self.identity.program.is_some().then(|| self.hash_with(&[&self.identity.class, &self.identity.program]))
     }
 
-    /// The job's id, and then a part that nobody can guess.
+    /// A marker is the job's id, and then a part that nobody can guess.
     pub fn new_marker(&self) -> String {
         format!("{}{:016x}", self.id(), RandomState::new().hash_one(std::process::id()))
     }
@@ -80,7 +80,7 @@ impl JobKey {
         [name, class, program, &self.file].into_iter().flatten().any(is_called)
     }
 
-    /// Whether a launch with this `--name`, class or file would be shown as it is.
+    /// Whether a launch with `word` as its `--name`, class or file would have this job's label.
     pub fn is_launched_as(&self, word: &str) -> bool {
         let place = paths::place(word, std::env::current_dir().ok().as_deref());
         let labels =

@@ -22,17 +22,17 @@ use crate::systems::timeout::{Timeout, within};
 
 pub const LOGS_ARE_OFF: &str =
     "event logs are off. Set spark.eventLog.enabled to true, and spark.eventLog.dir, in spark-defaults.conf";
-/// Of the time limit, a tenth up to this much is kept to end a client, and as much again to write the record.
+/// A tenth of the time limit, up to this much, is kept to stop a client, and as much again to write the record.
 const RESERVE: Duration = Duration::from_millis(300);
 
 /// What a launch that learns has gathered.
 pub struct EarlierRuns {
-    /// With what the search found taken in.
+    /// The job's record, updated with what the search found.
     pub record: Record,
     pub notes: Vec<Note>,
     pub has_logs: bool,
     records: Records,
-    /// The record as it was, for where none is on file yet.
+    /// The record before the search. Writing starts from it if no record is on file yet.
     start: Record,
     found: Found,
     /// None where this launch is not to be recorded.
@@ -190,7 +190,8 @@ fn load(records: &Records, job: JobKey, old_id: Option<&str>) -> Result<Loaded> 
 }
 
 impl EarlierRuns {
-    /// What ties the event log to this launch, and what it is to measure.
+    /// The words that learning adds to the command: the marker that ties the event log to this launch, the job's name
+    /// if one was given, and the settings that add measurements.
     pub fn added_words(&self, inputs: &Inputs) -> Vec<String> {
         let Some(marker) = self.marker.clone() else { return Vec::new() };
         let measures = inputs.learnt.measures.iter().map(|&key| (key, "true".to_owned()));

@@ -21,7 +21,7 @@ pub struct LearntPlan {
     pub launch: Option<Launch>,
 }
 
-/// The plan of any launch, with what `earlier_runs` bring to it. `inputs` are left as that plan saw them.
+/// Makes the plan of any launch, with what `earlier_runs` bring to it. `inputs` are updated to those of the final plan.
 pub fn make(inputs: &mut Inputs, earlier_runs: &Result<Option<EarlierRuns>, Note>, now: i64) -> LearntPlan {
     let plan = Plan::make(inputs);
     let (mut learnt, notes) = match earlier_runs {
@@ -120,7 +120,7 @@ fn plain_size(inputs: &Inputs, sized: &SizedJob, adopts: bool) -> Plain {
     }
 }
 
-/// None if the planner finds no room for it, and `inputs` are then as they were.
+/// Plans again with the decided size. Returns None if there is no room for it, and `inputs` are then as they were.
 fn with_size(inputs: &mut Inputs, at_plain: &SizedJob, plain: &Plain, decision: &Decision) -> Option<Plan> {
     let (size, pins) = (&decision.size, pins(at_plain, plain, &decision.size));
     let if_unchanged = |part, origin| (size.get(part) == plain.size.get(part)).then_some(origin);
@@ -144,7 +144,7 @@ fn with_size(inputs: &mut Inputs, at_plain: &SizedJob, plain: &Plain, decision: 
         return None;
     }
     if decision.reasons.iter().any(|reason| reason.why == Why::Unused) {
-        // The lesson says why each task has less.
+        // The summary already gives the step down as the reason why each task has less.
         plan.notes.retain(|note| ![Code::HEAP_PER_TASK_HALVED, Code::LESS_MEMORY_PER_TASK].contains(&note.code));
     }
     Some(plan)

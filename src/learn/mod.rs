@@ -1,7 +1,7 @@
 //! Learning: a job's earlier runs size its next one.
 //!
-//! A launch notes itself in its job's `record`, and marks its event log. The next `launch` gathers: its `search` finds
-//! that log, within a time limit. Then `learnt_plan` has `resize` decide, and the launch acts and is recorded in turn.
+//! A launch notes itself in its job's `record`, and marks its event log. At the next `launch`, `search` finds that log
+//! within a time limit. Then `learnt_plan` asks `resize` for the next size, and that launch is recorded in turn.
 
 pub mod catalogue;
 pub mod check;
@@ -17,7 +17,7 @@ pub mod search;
 pub mod store;
 pub mod tuned;
 
-/// In Unix milliseconds.
+/// The time in Unix milliseconds.
 pub fn now() -> i64 {
     std::time::UNIX_EPOCH.elapsed().map_or(0, |elapsed| elapsed.as_millis() as i64)
 }

@@ -10,7 +10,7 @@ use crate::spark::settings::Source;
 use crate::text::{counted, excerpt, listed};
 use crate::units::Mebibytes;
 
-/// A runner's first few tables are all new too, so it takes this many to say anything.
+/// One program may run several jobs, each new at first, so it takes this many new ones in a row to earn a note.
 const NEW_JOBS_IN_A_ROW: u64 = 5;
 /// A launch may wait this long for its first container, and its log with it.
 const MAY_BE_QUEUED: i64 = DAY / 24;
@@ -146,7 +146,7 @@ fn slots_taken(inputs: &Inputs, plain: &Plain, decision: &Decision) -> Option<No
     })
 }
 
-/// The one line for a job that keeps its own sizes.
+/// Tells a job that keeps its own sizes what `--size-adopt` would change.
 fn could_adopt(plain: &Plain, kept: &Decision, adopted: &Decision) -> Option<Note> {
     let size = adopted.waiting.map_or(adopted.size, |(size, _)| size);
     let is_own =

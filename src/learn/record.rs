@@ -7,7 +7,7 @@ use super::job_key::{JobKey, job_id_in};
 use crate::limits;
 use crate::resize::{DAY, History, Launch, Outcome, RunSummary, Size, is_time};
 
-/// Raised whenever an earlier release would misread a record.
+/// This is raised whenever an earlier release would misread a record.
 pub const VERSION: u32 = 2;
 const UNREAD_LAUNCHES: usize = 30;
 const OTHER_LOGS: usize = 1000;
@@ -21,7 +21,7 @@ const SILENT_FOR: i64 = DAY / 2;
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Record {
     pub version: u32,
-    /// Names its file.
+    /// The id names the record's file.
     pub id: String,
     pub job: JobKey,
     /// The id of the record of format 1 whose runs it began with.
@@ -32,10 +32,10 @@ pub struct Record {
     pub gb_hours_saved_in_format_1: Option<f64>,
     /// Where its last launch was to write its log.
     pub log_dir: Option<String>,
-    /// The oldest first.
+    /// The launches whose logs are not yet read to their end, the oldest first.
     pub unread: Vec<UnreadLaunch>,
     pub history: History,
-    /// Logs that need no second look.
+    /// The logs that are known to be other jobs', which no search reads again.
     pub other_logs: Vec<String>,
     /// When a local `log_dir` was last changed, in nanoseconds, if all that was in it then has been seen.
     pub listed: Option<i64>,
@@ -55,7 +55,7 @@ pub struct UnreadLaunch {
     /// How many launches have run out of time in its log.
     #[serde(default)]
     pub timeouts: u32,
-    /// Its application's id, if they have.
+    /// The application's id, if a launch has run out of time in its log.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub slow_run: Option<String>,
 }
@@ -84,13 +84,13 @@ pub struct Found {
     pub matches: Vec<LogMatch>,
     /// The marker and the application's id of the log that is being read. If they stay set, the time ran out there.
     pub being_read: Option<(String, String)>,
-    /// None if nothing was listed.
+    /// The logs that are other jobs'. None if no place was listed.
     pub other_logs: Option<Vec<String>>,
     pub listed: Option<i64>,
     pub clue: Option<Clue>,
     /// Every log that could be one of the launches' was read.
     pub is_complete: bool,
-    /// Why one that could be was not.
+    /// Why a log that could be one of the launches' was not read.
     pub fault: Option<String>,
 }
 
@@ -111,7 +111,8 @@ impl Record {
         Self { id: job.id(), job, inherits: Some(self.id.clone()), ..self.clone() }
     }
 
-    /// All its runs and launches in order, as `resize` takes them. One that is unread has left no news.
+    /// All its runs and launches in order, as `resize` takes them. A launch whose log is not found yet is a run without
+    /// a log.
     pub fn runs(&self) -> Vec<RunSummary> {
         let mut runs = self.history.runs.clone();
         for run in self.unread.iter().filter_map(UnreadLaunch::as_run) {
@@ -125,7 +126,7 @@ impl Record {
         self.unread.iter().map(|launch| launch.launched).chain(runs.map(|run| run.launched)).max()
     }
 
-    /// Another launch may have taken in the same news meanwhile, and it then changes nothing.
+    /// Updates the record with what a search found. If another launch has already added the same, nothing changes.
     pub fn take_in(&mut self, found: &Found, now: i64) {
         for mut unread in std::mem::take(&mut self.unread) {
             unread.take_in(found, now);
@@ -177,7 +178,8 @@ impl Record {
 }
 
 impl UnreadLaunch {
-    /// Even an open log can show a death by memory, and the retry must not wait for more.
+    /// The launch as a run, from what is known so far. Even an open log can show a death by memory, and the retry must
+    /// not wait for more.
     pub fn as_run(&self) -> Option<RunSummary> {
         let without_log = |size: Size| RunSummary { size, outcome: Outcome::NoLog, ..RunSummary::default() };
         let so_far = self.open_log.as_ref().and_then(|open| open.so_far.clone());

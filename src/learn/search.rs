@@ -31,13 +31,13 @@ use crate::tune::summary::summarise;
 /// How far a cluster's clock is often behind this machine's, and how far a wrong time zone can put it.
 const USUAL_SKEW: i64 = 15 * 60_000;
 const WORST_SKEW: i64 = DAY;
-/// Of the logs that are too old or another user's, one search looks at this many of each.
+/// One search reads at most this many logs that seem too old, and as many that seem to be another user's.
 const UNLIKELY_LOGS: usize = 20;
 /// A log of this size waits for the smaller ones, so that it cannot use up their time.
 const LARGE_LOG: u64 = 32 << 20;
 /// After this many launches have run out of time in a log, it is left for `history`.
 const MOST_TIMEOUTS: u32 = 2;
-/// A folder that changed this lately could change again without a new time.
+/// A folder that changed within this many milliseconds could change again and keep the same timestamp.
 const SETTLED_AFTER: i64 = 2_000;
 const MANAGER_WAIT: Duration = Duration::from_secs(2);
 
@@ -45,14 +45,14 @@ pub struct Search {
     dirs: Vec<Result<Box<dyn LogDir>>>,
     local_dir: Option<PathBuf>,
     user: Identity,
-    /// They know how a driver ended that left no word in its log.
+    /// These know how a driver ended when its log does not say.
     resource_managers: Vec<Server>,
     timeout: Timeout,
-    /// It also reads the logs that launches have given up on.
+    /// A thorough search also reads the logs that launches have given up on.
     pub is_thorough: bool,
 }
 
-/// One search in one place.
+/// A search that is under way, with the launches that it seeks and what it has found.
 struct ActiveSearch<'a> {
     search: &'a Search,
     record: &'a Record,
@@ -81,7 +81,7 @@ struct ReadingOrder {
 }
 
 impl Search {
-    /// `other_names` are the user's, as far as the launch tells.
+    /// `other_names` are further names that the user's jobs may run under, such as a proxy user or a principal.
     pub fn new(sources: &LogSources, other_names: Vec<String>) -> Self {
         let of_profile = sources.profile.and_then(|profile| profile.spark_user.clone());
         let local_dir = sources.local_event_log_dir().ok().filter(|_| sources.history_server().is_none());
@@ -147,7 +147,7 @@ impl ActiveSearch<'_> {
         self.sought.iter().all(|launch| found.matches.iter().any(|log| log.marker == launch.marker))
     }
 
-    /// Whether every log there that could be one of the launches' was read.
+    /// Searches one place, and returns whether every log there that could be one of the launches' was read.
     fn in_dir(&self, dir: &dyn LogDir) -> Result<bool> {
         let first_launch = self.sought.iter().map(|launch| launch.launched).min().unwrap_or(0);
         let listed = dir.list(Some(first_launch - WORST_SKEW))?;
@@ -163,7 +163,7 @@ impl ActiveSearch<'_> {
         }
     }
 
-    /// Stops once each launch has its log. False if one of those that were read must be looked at again.
+    /// Reads logs until each launch has its own. Returns false if one that was read must be looked at again.
     fn read(&self, dir: &dyn LogDir, logs: &[Listed]) -> Result<bool> {
         let wanted = |run: &Run| {
             let launch = self.launch_of(run).filter(|_| self.search.user.may_be(run.user.as_deref()));
@@ -253,7 +253,7 @@ impl ActiveSearch<'_> {
         self.sought.iter().copied().find(|launch| launch.marker == marker)
     }
 
-    /// False where the log must be looked at again.
+    /// Adds a log that was read to what is found. Returns false if the log must be looked at again.
     fn examine(&self, log: &Listed, mut run: Run) -> bool {
         let Some(launch) = self.launch_of(&run) else {
             return self.note_if_other_jobs(log, &run);
@@ -291,7 +291,7 @@ impl ActiveSearch<'_> {
         true
     }
 
-    /// An application's next attempt follows its first.
+    /// Whether the next log is another attempt of the application that was last matched.
     fn has_more_attempts(&self, logs: &[Listed], log: &Listed) -> bool {
         let next = logs.iter().skip_while(|other| other.name != log.name).nth(1);
         lock(self.found).matches.last().zip(next).is_some_and(|(last, next)| names::is_log_of(&next.name, &last.run.id))

@@ -153,7 +153,7 @@ impl Records {
         self.replace(&probe, b"probe").and_then(|()| fs::remove_file(&probe)).map_err(|error| self.unwritable(error))
     }
 
-    /// On a shared disk, somebody else may have made the folder first, to feed us sizes.
+    /// Fails if the folder is not ours alone: on a shared disk, somebody else may have made it first, to feed us sizes.
     fn exists(&self) -> Result<bool> {
         let folder = match fs::symlink_metadata(&self.dir) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
@@ -167,7 +167,7 @@ impl Records {
         Ok(true)
     }
 
-    /// The system frees it however we end.
+    /// The system releases the lock however this process ends.
     fn lock(&self, deadline: Instant) -> Result<File> {
         if !self.exists()? {
             let parent = self.dir.parent().unwrap_or(&self.dir);

@@ -37,7 +37,7 @@ impl TunedJob {
         Self { logged, record, records }
     }
 
-    /// `table` is the job's in the profile.
+    /// `table` is the name of the job's `[jobs.NAME]` table in the profile.
     pub fn known_runs(&self, table: Option<&str>) -> Vec<RunSummary> {
         let of_table = table
             .and_then(|table| load(self.records.as_ref(), &format_1::id_of_table(&self.record.job.profile, table)));

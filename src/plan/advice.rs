@@ -1,4 +1,4 @@
-//! Guide B's advice, each piece only where it applies. None of it changes a setting.
+//! The advice of Microsoft's guidance, each piece only where it applies. None of it changes a setting.
 
 use super::{Origin, SizedJob};
 use crate::note::{Code, Note};
@@ -43,7 +43,7 @@ fn many_cores(sized: &SizedJob) -> Option<Note> {
         .then(|| Code::MANY_CORES.say("Above 4 cores, garbage collection may slow an io job. Try --executor-cores 4."))
 }
 
-/// A tuned job keeps its cores, so the guide's figure is only told.
+/// A job whose heap was chosen for its cores keeps them, so more cores are only suggested.
 fn tuned_cores(sized: &SizedJob, settings: &Settings) -> Option<Note> {
     if !sized.resolved.is_tuned || sized.allocation.count > sized.allocation.limits.placeable {
         return None;

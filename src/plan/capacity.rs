@@ -28,7 +28,7 @@ pub struct Capacity {
     pub queue_name: Option<String>,
     /// The most that one AM may hold, as the fair scheduler limits it.
     pub am_limit: Option<Resources>,
-    /// The most that a queue's AMs may hold together, which the capacity scheduler lets its first AM pass.
+    /// The most that a queue's AMs may hold together. The capacity scheduler lets the first AM exceed it.
     pub shared_am_limit: Option<Resources>,
     pub most_pods: Option<u64>,
     /// The cluster refuses a smaller container, where YARN would round it up.
@@ -68,7 +68,7 @@ impl Capacity {
         if namespace.max_memory.is_some() || namespace.max_cpu.is_some() {
             let memory = namespace.max_memory.unwrap_or(Mebibytes(u64::MAX));
             let quota = Resources { memory, millicores: namespace.max_cpu.unwrap_or(u64::MAX), gpus: 0 };
-            // Sizing takes off only a driver that is among the executors.
+            // Sizing counts only a driver on the executors' nodes, so one on other nodes comes off the quota here.
             let apart = job.driver_apart.map_or(Resources::default(), |driver| Resources {
                 memory: driver.rule.request(driver.heap),
                 millicores: driver.millicores,
@@ -89,7 +89,7 @@ impl Capacity {
 }
 
 impl TargetCluster<'_> {
-    /// None where it can only be guessed.
+    /// How many applications share the cluster. None where that can only be guessed.
     pub(super) fn apps(&self, options: &SizeOptions) -> Option<u64> {
         match options.apps.unwrap_or(self.profile.apps) {
             Apps::Guessed => None,
@@ -128,7 +128,7 @@ impl TargetCluster<'_> {
         capacity
     }
 
-    /// A cluster tells no physical cores or GPUs, so they come from the profile's like nodes.
+    /// A live cluster reports no physical cores or GPUs, so they come from the profile's nodes with as many vcores.
     fn cluster_of(&self, nodes: &[Nodes]) -> Cluster {
         let known = self.profile.cluster(self.manager).groups;
         let completed = |nodes: &Nodes| {
@@ -141,7 +141,7 @@ impl TargetCluster<'_> {
     }
 }
 
-/// By the quotas that count something of each pod other than its requests.
+/// The most executors under the namespace's quotas on pods, CPU limits, GPUs and volume claims.
 fn most_executors(namespace: &Namespace, job: &Job) -> Option<u64> {
     let drivers = u64::from(job.driver.or(job.driver_apart).is_some());
     let by_pods = namespace.max_pods.map(|most| most.saturating_sub(drivers));

@@ -1,4 +1,4 @@
-//! Notes on how a launch differs from the bare launch, and on what its author seems to have meant.
+//! Notes on how a launch differs from Spark alone, and on what its author seems to have meant.
 
 use super::{Origin, SizedJob};
 use crate::note::{Code, Note};
@@ -8,7 +8,7 @@ use crate::spark::{keys, spark_env};
 use crate::units::Mebibytes;
 
 pub fn notes(sized: &SizedJob, settings: &Settings) -> impl Iterator<Item = Note> {
-    // A smaller heap that was learnt is no accident.
+    // Learning lowers a heap on purpose, so that needs no note.
     let is_learnt = sized.heap.origin == Origin::Learnt;
     let per_task =
         if is_learnt { None } else { unread_site_default(settings).or_else(|| less_memory_per_task(sized, settings)) };
@@ -78,7 +78,7 @@ fn bounds_without_switch(sized: &SizedJob, settings: &Settings) -> Option<Note> 
     if sized.resolved.request.bare.is_dynamic || sized.count.origin == Origin::Unknown {
         return None;
     }
-    // A switch that is turned off over a file's bounds is meant to be off.
+    // If dynamic allocation is turned off by a source that outranks the bounds, it is meant to be off.
     let rank = |key| settings.get(key).map(|setting| setting.source);
     let bounds = [keys::MAX_EXECUTORS, keys::MIN_EXECUTORS, keys::INITIAL_EXECUTORS];
     let bound = bounds.into_iter().find(|key| settings.is_users(key) && rank(key) >= rank(keys::DYNAMIC))?;

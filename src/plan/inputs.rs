@@ -23,7 +23,7 @@ pub struct Inputs {
     pub options: SizeOptions,
     pub application: Application,
     pub settings: Settings,
-    /// None where it is unknown, or makes no difference.
+    /// This is None where the version is unknown, or makes no difference.
     pub spark_version: Option<Version>,
     pub profile: Choice,
     /// Under `apps = "auto"`: the cluster as it is now, or in a few words why that is not known.
@@ -37,7 +37,7 @@ pub struct Inputs {
 pub struct Submitter {
     /// Whom YARN will run the job as. It is gathered only where the profile places jobs by that.
     pub name: String,
-    /// The primary one first. None where that user is not this machine's account.
+    /// The primary group comes first. None where that user is not this machine's account.
     pub groups: Option<Vec<String>>,
     pub pod_templates: Vec<PodTemplate>,
 }
@@ -50,9 +50,9 @@ pub struct Learnt {
     pub pins: Pins,
     pub unchanged: UnchangedOrigins,
     pub lessons: Vec<Lesson>,
-    /// The user's own values that it replaces.
+    /// The user's own values that learning replaces.
     pub adopted: Vec<AdoptedValue>,
-    /// The settings that it turns on, which only measure.
+    /// The settings that learning turns on, which only add measurements to the log.
     pub measures: Vec<&'static str>,
 }
 
@@ -66,11 +66,11 @@ pub struct UnchangedOrigins {
 
 #[derive(serde::Serialize)]
 pub struct AdoptedValue {
-    /// As the summary calls it.
+    /// The value's name in the summary.
     pub value: &'static str,
     pub yours: String,
     pub now: String,
-    /// Both, rounded for people.
+    /// The old and the new value, rounded for people.
     #[serde(skip)]
     pub change: String,
     /// The settings that held the user's value.
@@ -80,9 +80,9 @@ pub struct AdoptedValue {
 
 #[derive(serde::Serialize)]
 pub struct Lesson {
-    /// As the summary calls them.
+    /// The names, as in the summary, of the values that changed.
     pub values: Vec<&'static str>,
-    /// The id of the application that taught them.
+    /// The id of the application that is the evidence for the change.
     pub run: String,
     pub reason: &'static str,
 }
@@ -90,14 +90,14 @@ pub struct Lesson {
 /// What the command line says beside its settings.
 #[derive(Clone, Default)]
 pub struct Application {
-    /// `--help`, `--kill` and the like.
+    /// The command is `--help`, `--kill` or the like.
     pub launches_no_job: bool,
     pub language: Language,
     /// What a `[jobs.NAME]` table may call it, the most telling first.
     pub names: Vec<String>,
     /// The job that learning takes it for. None for a shell or a notebook, and where nothing asks.
     pub job: Option<JobIdentity>,
-    /// That, and how its log would show it.
+    /// The identities by which a `[jobs.NAME]` table may match: `job`, and the job as its log would show it.
     pub identities: Vec<JobIdentity>,
     /// An option that only Spark 4 knows.
     pub spark_4_option: Option<&'static str>,

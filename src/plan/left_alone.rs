@@ -14,7 +14,7 @@ use crate::units::Mebibytes;
 #[derive(Default)]
 pub struct LeftAlone {
     pub count: bool,
-    /// The application's code sets the count, to we know not what.
+    /// The application's code sets the count, to a value that is known only when it runs.
     pub count_is_unknown: bool,
     pub cores: bool,
     /// The heap may grow, but not shrink.
@@ -31,7 +31,7 @@ impl LeftAlone {
         unread.retain(|unread| unread.decides != Decides::Queue || !profile.queues.is_empty());
         let limits_claims = profile.namespaces.iter().any(Namespace::limits_claims);
         unread.retain(|unread| limits_claims || !unread.key.contains(".persistentVolumeClaim."));
-        // One note will do for a key that may be any of a family.
+        // A computed key may match several settings that decide the same thing, and one note will do for them.
         unread.dedup_by_key(|unread| unread.decides);
         for setting in unread {
             left.count_is_unknown |= setting.decides == Decides::Count;
@@ -128,7 +128,7 @@ impl LeftAlone {
     }
 }
 
-/// Sizing sees only the executors' nodes, so a driver that has others is held to those here.
+/// Sizing sees only the executors' nodes, so this checks that a driver on other nodes fits there.
 pub fn check_driver_apart(job: &Job, profile: &Profile, pinned_heap: Option<Mebibytes>) -> Result<(), Note> {
     let (Some(driver), Ok(nodes)) = (job.driver_apart, profile.nodes_for_pod(&job.driver_pod)) else { return Ok(()) };
     let driver = Driver { heap: pinned_heap.unwrap_or(driver.heap), ..driver };

@@ -36,15 +36,15 @@ use resolved::ResolvedJob;
 
 #[derive(Default)]
 pub struct Plan {
-    /// None where we step aside.
+    /// This is None where the job is left unsized.
     pub sized: Option<SizedJob>,
-    /// Where the reason for that is that no executor could run.
+    /// This is set where the job is left unsized because no executor could run.
     pub obstacle: Option<Obstacle>,
     /// Each setting that we add, with its value.
     pub additions: Vec<(&'static str, String)>,
-    /// The user's own settings among those, whose words get the new value in place.
+    /// The additions that replace a setting of the user's. Their new values go into the user's own words.
     pub replaced: Vec<&'static str>,
-    /// Warnings first.
+    /// Warnings come first.
     pub notes: Vec<Note>,
 }
 
@@ -83,7 +83,7 @@ impl Plan {
         arguments.with(&[options::words(&added), more.to_vec()].concat())
     }
 
-    /// Fails with the reason to step aside.
+    /// Fails with the reason to leave the job unsized.
     fn size(&mut self, inputs: &Inputs, profile: &Profile) -> Result<(), Note> {
         let settings = &inputs.settings;
         let (manager, mut job) = self.read_job(inputs, profile)?;

@@ -1,24 +1,25 @@
-//! Whose a value is.
+//! Where a value comes from.
 
 use crate::spark::settings::{Settings, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Origin {
-    /// The user's, or a site's value that stays.
+    /// The user set it, or the site did and it stays.
     Setting(Source),
     /// Nothing sets it, and we leave it so.
     SparkDefault,
     /// The application's code will set it.
     Unknown,
+    /// The job's `[jobs.NAME]` table pins it.
     Job,
-    /// From the job's earlier runs.
+    /// It was learnt from the job's earlier runs.
     Learnt,
     Profile,
     Computed,
 }
 
 impl Origin {
-    /// Of a value that stays as it is.
+    /// The origin of a value that we do not change.
     pub fn as_set(settings: &Settings, key: &str) -> Self {
         settings.get(key).map_or(Self::SparkDefault, |setting| Self::Setting(setting.source))
     }

@@ -1,4 +1,4 @@
-//! The pins that are only ever added as they stand, and never computed.
+//! The sizes that a profile or learning may pin, and that sizing never computes.
 
 use super::origin::Origin;
 use crate::profile::Pins;
@@ -11,7 +11,7 @@ use crate::units::Mebibytes;
 
 pub struct OtherPin {
     pub key: &'static str,
-    /// As the summary calls it, and as the JSON does.
+    /// `label` is its name in the summary, and `field` is its name in the JSON.
     pub label: &'static str,
     pub field: &'static str,
     /// If the user has set any of these, the value is theirs.

@@ -18,7 +18,7 @@ pub struct Ranking<'a> {
     pub manager: Manager,
     pub bare: SparkAlone,
     pub left_alone: &'a LeftAlone,
-    /// The highest rank first.
+    /// The highest rank comes first.
     pub pins: &'a [(Origin, Pins)],
 }
 
@@ -47,7 +47,7 @@ impl Ranking<'_> {
             .collect()
     }
 
-    /// A learnt count may go under any ceiling, though never over that of a table which it cannot change.
+    /// The most executors that the pins allow. A learnt count may lower that, but cannot exceed a pin that outranks it.
     pub fn ceiling(&self) -> Option<(u64, Origin)> {
         let highest = self.pinned(|pins| pins.max_executors)?;
         let learnt =
@@ -142,8 +142,8 @@ impl Ranking<'_> {
     }
 }
 
-/// A maximum without its switch suggests that the application's code turns dynamic allocation on,
-/// and Spark would then refuse a count above it.
+/// A maximum without `spark.dynamicAllocation.enabled` suggests that the application's code turns dynamic allocation
+/// on, and Spark would then refuse a count above it.
 fn maximum_for_unseen_code(settings: &Settings) -> Option<u64> {
     if !settings.has_unseen_code || settings.is_users(keys::DYNAMIC) || !settings.is_users(keys::MAX_EXECUTORS) {
         return None;

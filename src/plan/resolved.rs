@@ -27,7 +27,7 @@ pub struct ResolvedJob {
     pub live: Option<LiveCluster>,
     pub heap_origin: Origin,
     pub cores_origin: Origin,
-    /// Set where the overhead is a pin that we must add.
+    /// This is set where the overhead is a pin that we must add.
     pub overhead_origin: Option<Origin>,
     pub ceiling: Option<(u64, Origin)>,
     /// The other pins that we must add.

@@ -1,4 +1,4 @@
-//! The three values that a job will run with, whose each one is, and which of them we must add.
+//! The count, cores and heap that a job will run with, where each comes from, and which of them we must add.
 
 use super::{Origin, ResolvedJob};
 use crate::limits::SPARK_COUNT;
@@ -46,7 +46,7 @@ impl<T> Value<T> {
 }
 
 impl SizedJob {
-    /// `adopted` are the settings whose values were the user's, and so no site default.
+    /// `adopted` lists the user's settings that learning replaces, which must not be shown as site defaults.
     pub(super) fn new(resolved: ResolvedJob, allocation: Allocation, settings: &Settings, adopted: &[&str]) -> Self {
         let (job, request) = (&resolved.job, &resolved.request);
         let is_sites = |key| !adopted.contains(&key);
@@ -86,7 +86,7 @@ impl SizedJob {
         self.allocation.rule.overhead.on(self.heap.value)
     }
 
-    /// Whose the overhead is, where we must add it.
+    /// Where the overhead comes from. None unless we must add it.
     pub fn overhead_origin(&self) -> Option<Origin> {
         let has_grown = self.allocation.rule != self.resolved.request.rule;
         self.resolved.overhead_origin.or(has_grown.then_some(Origin::Computed))
@@ -144,7 +144,7 @@ impl SizedJob {
     }
 }
 
-/// The maximum of dynamic allocation. Where there is to be none, the most that today's nodes hold.
+/// The maximum of dynamic allocation. If the job has none, this is the most executors that today's nodes hold.
 fn maximum(resolved: &ResolvedJob, allocation: &Allocation, settings: &Settings) -> Value<u64> {
     let (request, in_force) = (&resolved.request, resolved.request.bare.executors);
     let key = if resolved.job.dynamic.is_some() { keys::MAX_EXECUTORS } else { keys::STREAMING_MAX_EXECUTORS };

@@ -1,4 +1,4 @@
-//! The bare launch of a job: its settings, with Spark's defaults for the rest.
+//! A job under Spark alone: its settings, with Spark's defaults for the rest.
 
 use crate::sizing::{Cluster, ExecutorSize, Manager, MemoryParts, Resources, SparkAlone};
 use crate::spark::containers::DEFAULT_HEAP;
@@ -9,7 +9,7 @@ use crate::spark::settings::Settings;
 use crate::spark::values::{DefaultUnit, Values};
 use crate::units::Mebibytes;
 
-/// On YARN and on Kubernetes.
+/// Spark starts this many executors by default on YARN and on Kubernetes.
 const DEFAULT_EXECUTORS: u64 = 2;
 
 pub fn from_settings(job: &Job, settings: &Settings, manager: Manager, cluster: &Cluster) -> SparkAlone {
@@ -37,7 +37,8 @@ pub fn from_settings(job: &Job, settings: &Settings, manager: Manager, cluster: 
     SparkAlone { raised_by_user: raised_by_user(&bare, settings), ..bare }
 }
 
-/// Standalone books neither kind, and Kubernetes books PySpark memory only in cluster mode. Tasks share them all the same.
+/// The off-heap and PySpark memory that tasks use and the cluster manager does not count. Standalone counts neither,
+/// and Kubernetes counts PySpark memory only in cluster mode.
 fn unbooked(job: &Job, settings: &Settings) -> MemoryParts {
     let values = Values { settings, version: None };
     let size = |key, unit| values.size(key, unit).ok().flatten().unwrap_or_default();
@@ -63,8 +64,8 @@ fn raised_by_user(bare: &SparkAlone, settings: &Settings) -> MemoryParts {
     }
 }
 
-/// A job takes every core unless it names a total. Without `--executor-cores`, each worker runs one
-/// executor, and the cores are spread over them.
+/// Returns the executors, and the cores of each. A job takes every core unless it names a total. Without
+/// `--executor-cores`, each worker runs one executor, and the cores are spread over them.
 fn on_standalone(job: &Job, heap: Mebibytes, cluster: &Cluster) -> (u64, u64) {
     let total = job.total_cores.unwrap_or(u64::MAX);
     let workers = || cluster.groups.iter().filter(|group| group.memory >= heap);

@@ -1,4 +1,4 @@
-//! What cannot run, in words: the limit, and the largest value that fits.
+//! Warnings about what cannot run. They name the limit, and the largest value that fits.
 
 use super::{CountForm, Origin, ResolvedJob, SizedJob};
 use crate::note::{Code, Note};

@@ -1,4 +1,4 @@
-//! What a job's deaths by memory still call for.
+//! The memory that a job still needs because of the runs that died for lack of it.
 
 use super::needs;
 use super::plain::Plain;
@@ -71,7 +71,8 @@ pub fn want(failure: &Failure, runs: &[RunSummary], plain: &Plain) -> Option<Wan
     }
 }
 
-/// A cause that is only likely gets one step. Then the other candidate gets one, and after that both do.
+/// Lists what ran out in a series of attempts. Where a log allows two causes, the likelier one gets the first step up,
+/// the other gets the second, and after that both grow.
 fn failures_in(attempts: &[RunSummary]) -> Vec<Failure<'_>> {
     let is_open = !attempts.last().is_some_and(RunSummary::got_through);
     let deaths = || attempts.iter().filter(|run| run.died_of_memory());
@@ -99,7 +100,8 @@ fn has_lapsed(failure: &Failure, all: &[Failure], runs: &[RunSummary], now: i64)
     let later = later_than(failure.run, runs);
     let needed_it = |run: &RunSummary| match needs::would_have_run_out(run, failure.part, failure.run) {
         Some(would_have) => would_have,
-        // The release kept its cures for good, so only a measurement takes one of those away.
+        // Format 1 kept its cures for good, so an inherited one counts as needed for a year unless a run shows
+        // otherwise.
         None => failure.run.is_inherited && run.launched - failure.run.launched < YEAR,
     };
     let last_needed = later.iter().rfind(|run| run.got_through() && needed_it(run)).unwrap_or(failure.run);

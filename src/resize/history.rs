@@ -12,7 +12,7 @@ const SETBACKS: usize = 10;
 /// Past this many, the oldest of the heavy runs go.
 const HEAVY_RUNS: usize = 200;
 
-/// Each way in which one run can ask more than another.
+/// Each function measures one way in which a run can be heavier than another.
 const WEIGHTS: [fn(&RunSummary) -> u64; 11] = [
     |run| {
         needs::heap(run, &run.size, run.size.heap).filter(|_| run.is_good()).unwrap_or(run.size.heap).0 / run.size.cores
@@ -31,9 +31,9 @@ const WEIGHTS: [fn(&RunSummary) -> u64; 11] = [
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct History {
-    /// The oldest first.
+    /// The oldest comes first.
     pub runs: Vec<RunSummary>,
-    /// Of the runs that are no longer kept.
+    /// The totals of the runs that are no longer kept.
     pub dropped: Dropped,
 }
 
@@ -44,7 +44,7 @@ pub struct Dropped {
 }
 
 impl History {
-    /// A run that ended late may not be the last of them.
+    /// Inserts the run in the order of launch, which may not be the order of ending, and then thins the history.
     pub fn add(&mut self, mut run: RunSummary) {
         let place = self.runs.partition_point(|earlier| earlier.launched <= run.launched);
         let earlier = &self.runs[..place];
@@ -64,7 +64,7 @@ impl History {
         });
     }
 
-    /// Net of what growth and failed trials cost.
+    /// The savings, less what growth and failed trials cost.
     pub fn gb_hours_saved(&self) -> f64 {
         self.runs.iter().map(savings::gb_hours).fold(self.dropped.gb_hours_saved, |sum, saved| sum + saved)
     }
@@ -74,7 +74,7 @@ impl History {
         let newest_first = || (0..runs.len()).rev();
         let mut kept: Vec<_> = newest_first().take(LAST_RUNS).collect();
         kept.extend(newest_first().filter(|&place| pace::is_at_plain(&runs[place])).take(pace::PLAIN_RUNS));
-        // What came of a failure is told by the run after it, and by the first that got through.
+        // The outcome of a failure shows in the run after it, or in the first that got through, so those are kept too.
         for place in newest_first().filter(|&place| runs[place].is_setback()).take(SETBACKS) {
             kept.extend([place, place + 1]);
         }

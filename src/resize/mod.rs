@@ -32,7 +32,7 @@ use cures::Failure;
 use room::Want;
 use step_down::Evidence;
 
-/// How much a step down takes.
+/// How much evidence a step down needs.
 #[derive(Clone, Copy)]
 pub struct Caution {
     pub good_runs: usize,
@@ -42,11 +42,11 @@ pub struct Caution {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Decision {
     pub size: Size,
-    /// Between them they cover each part that differs from the plain size.
+    /// Together the reasons cover each part that differs from the plain size.
     pub reasons: Vec<Reason>,
     /// How many steps up in a row this is, or zero.
     pub trial: u32,
-    /// What the last death by memory still lacks.
+    /// Why the last death by memory is not cured, if it is not.
     pub uncured: Option<Uncured>,
     /// A step down that waits for `shrink_after`, and the time at which it may be taken.
     pub waiting: Option<(Size, i64)>,
@@ -63,9 +63,11 @@ pub struct Reason {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Why {
     Death(Shortage),
-    /// The run got through all the same.
+    /// Memory ran out, and the run got through all the same.
     Loss(Shortage),
+    /// The run lost time to spill or to garbage collection.
     Strain,
+    /// Good runs left some of their size unused.
     Unused,
 }
 
@@ -87,7 +89,7 @@ pub struct ExplainedWant<'a> {
 }
 
 impl Caution {
-    /// For advice that a person reads before it is taken.
+    /// One good run is enough for advice that a person reads before it is taken.
     pub const WATCHED: Self = Self { good_runs: 1, shrink_after: ShrinkAfter::AT_ONCE };
 
     pub const fn unattended(shrink_after: ShrinkAfter) -> Self {
@@ -105,7 +107,7 @@ impl Why {
     }
 }
 
-/// `runs` are the oldest first, and `now` is in Unix milliseconds.
+/// `runs` start with the oldest, and `now` is in Unix milliseconds.
 pub fn decide(runs: &[RunSummary], plain: &Plain, room: &Room, caution: Caution, now: i64) -> Decision {
     let runs = since_own_sizes_changed(runs, plain);
     let (as_it_runs, set_in_code) = with_sizes_in_code(runs, plain, room);
@@ -201,7 +203,7 @@ fn cause_of_change<'a>(part: Part, before: &Size, wants: &'a [ExplainedWant<'a>]
     of_part.or(unmet.last()).copied().or(wants.last())
 }
 
-/// Where the last run died of memory, and this one does not simply get more of it.
+/// If the last run died of memory and `size` does not give it more of what ran out, this says why.
 fn uncured(failures: &[Failure], plain: &Plain, size: &Size) -> Option<Uncured> {
     let last = failures.last().filter(|last| last.is_open && last.run.lowered_parts().is_empty())?;
     let of_last = || failures.iter().filter(|failure| std::ptr::eq(failure.run, last.run));
@@ -216,7 +218,7 @@ fn uncured(failures: &[Failure], plain: &Plain, size: &Size) -> Option<Uncured> 
     (!of_last().any(gains)).then_some(Uncured::NoRoom(last.shortage))
 }
 
-/// When the user changes a size that was adopted, that is a new start.
+/// The runs since the user last changed a size that learning has adopted. Such a change is a new start.
 fn since_own_sizes_changed<'a>(runs: &'a [RunSummary], plain: &Plain) -> &'a [RunSummary] {
     let has_other_sizes = |run: &RunSummary| {
         let then = run.launch.as_ref().map_or(run.size, |launch| launch.plain.size);
@@ -225,7 +227,8 @@ fn since_own_sizes_changed<'a>(runs: &'a [RunSummary], plain: &Plain) -> &'a [Ru
     &runs[runs.iter().rposition(has_other_sizes).map_or(0, |last| last + 1)..]
 }
 
-/// Code that we cannot see may replace a value, which shows as a run that did not have what it was given.
+/// Code that we cannot see may replace a value, which shows as a run that did not have what it was given. Returns the
+/// plain size with those values fixed in it, and their parts.
 fn with_sizes_in_code(runs: &[RunSummary], plain: &Plain, room: &Room) -> (Plain, Vec<Part>) {
     let mut as_it_runs = plain.clone();
     let last = runs

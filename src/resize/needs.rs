@@ -7,7 +7,7 @@ use crate::units::Mebibytes;
 
 /// Spark sets this aside before it takes its share of the heap.
 pub const RESERVED: Mebibytes = Mebibytes(300);
-/// What a JVM holds beside its heap, which the lower bound on a run's overhead may miss.
+/// A JVM holds about this much beside its heap, which the lower bound on a run's overhead may miss.
 const JVM_OWN: Mebibytes = Mebibytes(400);
 /// In a heap that is fuller than this, full collections begin.
 const FULLEST: f64 = 0.8;
@@ -16,8 +16,8 @@ pub const HEAP_PER_RESULT: u64 = 3;
 /// A table that is built for a broadcast can take this many times what was sent.
 const MOST_HEAP_PER_RESULT: u64 = 20;
 
-/// The heap that the run would have been as well off with, on executors like `on`. None where its log does
-/// not show that. `least_had` is the smallest heap in which as much work has gone well.
+/// The smallest heap in which the run would have gone as well, on executors like `on`. None where its log does not show
+/// that. `least_had` is the smallest heap in which as much work has gone well.
 pub fn heap(run: &RunSummary, on: &Size, least_had: Mebibytes) -> Option<Mebibytes> {
     let usage = &run.usage;
     let contents = HeapContents {
@@ -68,13 +68,14 @@ fn whole_of(part: Mebibytes, share: f64) -> Mebibytes {
     Mebibytes((part.0 as f64 / share.max(0.01)) as u64)
 }
 
-/// Most of a peak is garbage, but not surely all: what a task held for a moment is in no trough.
+/// The heap that the run's peak calls for. Most of a peak is garbage, but some may be objects that a task held too
+/// briefly to show in the readings between collections.
 pub fn heap_for_peak(run: &RunSummary, on: &Size) -> Mebibytes {
     for_cores(run.usage.peak_heap_mb.unwrap_or_default() * 13 / 20, run, on)
 }
 
-/// The overhead that the run would have been as well off with. A container past its size is killed at once, so this has
-/// a margin. `least_had` is as for [`heap`].
+/// The smallest overhead with which the run would have gone as well. A container past its size is killed at once, so
+/// this has a margin. `least_had` is as for [`heap`].
 pub fn overhead(run: &RunSummary, on: &Size, least_had: Mebibytes) -> Option<Mebibytes> {
     let most = run.usage.outside_heap_mb?;
     // A roomy heap leaves more of itself resident and empty, so a run in a smaller one measures this better.
@@ -108,13 +109,15 @@ pub fn would_have_run_out(run: &RunSummary, part: Part, failure: &RunSummary) ->
     Some(used > had)
 }
 
-/// The upper bound grows with the heap, and would keep a cure in force for as long as the heap is roomy.
+/// Estimates the memory outside the heap from its lower bound. The upper bound grows with the heap, and would keep a
+/// cure in force for as long as the heap is roomy.
 fn likely_outside_heap(usage: &Usage) -> Option<Mebibytes> {
     let most = usage.outside_heap_mb?;
     Some(usage.surely_outside_heap_mb.map_or(most, |least| (least + JVM_OWN).min(most)))
 }
 
-/// What a smaller heap would have held. A roomier one lets garbage lie in its old generation, where troughs count it.
+/// The live objects that a smaller heap would have held. A roomier heap lets garbage lie in its old generation, where
+/// it is measured as live.
 fn live_in(run: &RunSummary, smaller: Mebibytes) -> Option<Mebibytes> {
     let live = run.usage.live_mb?;
     Some(if run.usage.has_collected { (live - (run.size.heap - smaller) / 8).max(live / 2) } else { live })

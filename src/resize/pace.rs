@@ -3,7 +3,7 @@
 use super::run::{MONTH, Outcome, RunSummary};
 use super::size::Size;
 
-/// The most runs at the plain size that others are held against.
+/// A run is compared with at most this many runs at the plain size.
 pub const PLAIN_RUNS: usize = 12;
 /// One slow run proves nothing.
 const FEWEST_RUNS: usize = 2;
@@ -11,7 +11,8 @@ const TOLERATED: f64 = 0.05;
 /// The same run's time varies by 40%. This leaves about twice the standard error of a median of such times.
 const NOISE: f64 = 0.3;
 
-/// How many times as long the runs at this one's size take as those at the plain size, where that is beyond doubt.
+/// How many times as long the runs at this one's size take as those at the plain size. None unless they are slower by
+/// more than noise explains.
 pub fn slowdown(earlier: &[RunSummary], run: &RunSummary) -> Option<f64> {
     if run.lowered_parts().is_empty() || !is_timed(run) {
         return None;
@@ -50,7 +51,7 @@ fn ratio(run: &RunSummary, plain: &RunSummary) -> f64 {
     run.usage.task_seconds / (plain.usage.task_seconds * more_work)
 }
 
-/// The lower of the two middle values.
+/// Of an even number of values, this takes the lower of the two in the middle.
 pub fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<_> = values.collect();
     let middle = values.len().checked_sub(1)? / 2;

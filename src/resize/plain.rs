@@ -31,7 +31,7 @@ pub struct Plain {
 }
 
 impl Plain {
-    /// Of a JVM job with one core to a task, on a cluster that rounds nothing.
+    /// The plain size of a JVM job with one core to a task, on a cluster that rounds nothing.
     pub fn new(size: Size) -> Self {
         Self {
             size,
@@ -46,7 +46,7 @@ impl Plain {
         }
     }
 
-    /// A JVM option is never rewritten.
+    /// Whether learning may change this part. The direct memory limit is a JVM option, which is never rewritten.
     pub fn is_open(&self, part: Part) -> bool {
         part != Part::DirectLimit && !self.fixed.contains(&part)
     }

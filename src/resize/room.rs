@@ -20,7 +20,7 @@ pub struct Room<'a> {
     pub is_driver_on_cluster: bool,
 }
 
-/// This much memory of one kind, for an executor with these cores.
+/// A wish for this much memory of one kind, for an executor with these cores.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Want {
     pub part: Part,
@@ -43,7 +43,7 @@ impl Want {
         Self { amount: between(had.min(self.amount), self.amount, progress), ..*self }
     }
 
-    /// How many cores may share what there is.
+    /// How many cores can share `memory` and each still have about what is wanted.
     fn cores_for(&self, memory: Mebibytes) -> u64 {
         let slack = if self.has_worked { self.amount / 32 } else { self.amount / 2 };
         (memory.max(Mebibytes(1)) * self.cores + slack) / self.amount.max(Mebibytes(1))
@@ -88,7 +88,7 @@ impl Room<'_> {
         Some(granted.min(share / allocation.container).max(1))
     }
 
-    /// As [`Self::executors`], however many are wanted.
+    /// What [`Self::executors`] would give a job that asked for as many as it could get.
     pub fn most_executors(&self, plain: &Plain, size: &Size) -> u64 {
         self.executors(plain, &Size { executors: limits::SPARK_COUNT, ..*size }).unwrap_or(0)
     }
@@ -159,7 +159,7 @@ impl Room<'_> {
         size
     }
 
-    /// A heap that has grown gives up a sliver, where that spares each container a step of rounding.
+    /// A heap that has grown gives up as much as 1%, if the cluster then rounds its container to a smaller size.
     fn trimmed(&self, plain: &Plain, from: &Size, size: Size) -> Size {
         let follows_heap = size.overhead == self.overhead_for(size.heap);
         let with_heap =

@@ -14,7 +14,7 @@ pub const DAY: i64 = 86_400_000;
 pub const MONTH: i64 = 35 * DAY;
 /// Longer than the gap between two runs of a yearly job.
 pub const YEAR: i64 = 400 * DAY;
-/// Trouble that comes back after this long is a habit of the job's, and no longer one bad spell.
+/// Trouble that comes back after this long counts as recurring, and no longer as one incident.
 pub const WEEKS: i64 = 14 * DAY;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -35,7 +35,7 @@ pub struct RunSummary {
     /// What ran out, whether or not the run died of it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub shortages: Vec<Shortage>,
-    /// Where the log allows another reading of the first shortage.
+    /// The shortage that the first one may really have been, where the log allows two readings.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub otherwise: Option<Shortage>,
     /// What the log itself shows that a part must grow to.
@@ -57,10 +57,11 @@ pub struct RunSummary {
     pub is_inherited: bool,
     pub usage: Usage,
     pub cost: Cost,
-    /// How many times as long its work took as at the plain size, where that is beyond doubt. The job's history fills
-    /// in this and the next, since they depend on runs that it may not keep.
+    /// How many times as long its work took as at the plain size, if noise cannot explain that. The job's history fills
+    /// in this and `watched_since`, since they depend on runs that it may not keep.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub slowdown: Option<f64>,
+    /// The start of the series of runs that ends with this one, and has no gap longer than a month.
     pub watched_since: i64,
 }
 
@@ -100,7 +101,7 @@ pub enum Shortage {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Usage {
-    /// Garbage and all.
+    /// The peak includes garbage.
     pub peak_heap_mb: Option<Mebibytes>,
     /// What stayed in the heap between collections, beside the memory that Spark manages.
     pub live_mb: Option<Mebibytes>,
@@ -113,16 +114,17 @@ pub struct Usage {
     pub managed_share: f64,
     /// The JVM's own memory, native libraries, and Python's workers.
     pub outside_heap_mb: Option<Mebibytes>,
-    /// The same, without what may be heap that the collector touched and then left empty.
+    /// A lower bound on `outside_heap_mb`, which leaves out what may be heap that the collector touched and then left
+    /// empty.
     pub surely_outside_heap_mb: Option<Mebibytes>,
     pub off_heap_mb: Option<Mebibytes>,
     /// The address space of Python's workers, which is what PySpark memory limits.
     pub workers_mb: Option<Mebibytes>,
-    /// The readings are enough to lower the heap on.
+    /// There are enough readings to justify a lower heap.
     pub is_well_sampled: bool,
     /// The log shows a collector at work, so there is garbage in its readings.
     pub has_collected: bool,
-    /// Enough for a smaller heap to cost time.
+    /// The run spilled enough that a smaller heap would cost time.
     pub has_spilled: bool,
     /// Its cache was full, or it needed full collections, which come shortly before a heap runs out.
     pub is_crowded: bool,
@@ -141,7 +143,7 @@ pub struct Usage {
 pub struct Cost {
     pub seconds: f64,
     pub core_hours: f64,
-    /// By the replay, where the run had another count than its plain one.
+    /// The replay's estimate of the core-hours at the plain count, where the run had another count.
     pub core_hours_at_plain: Option<f64>,
 }
 
@@ -208,7 +210,7 @@ impl RunSummary {
         !self.got_through() && !self.shortages.is_empty()
     }
 
-    /// Only good news keeps a job under its plain size.
+    /// Whether the run succeeded with no trouble at all. Only such runs keep a job under its plain size.
     pub fn is_good(&self) -> bool {
         self.outcome == Outcome::Succeeded
             && self.shortages.is_empty()
@@ -241,7 +243,7 @@ impl RunSummary {
         [Part::Executors, Part::Heap, Part::Overhead].into_iter().filter(is_lower).collect()
     }
 
-    /// It went badly under its plain size, so the step down may be to blame.
+    /// Whether it went badly below its plain size, so that the step down may be to blame.
     pub fn is_setback(&self) -> bool {
         !self.is_good() && !self.lowered_parts().is_empty()
     }
@@ -265,7 +267,7 @@ impl Launch {
     }
 }
 
-/// Within some thousand years, so that no sum of times overflows.
+/// Whether a time is within about two thousand years of 1970, so that no sum of times overflows.
 pub fn is_time(time: i64) -> bool {
     (0..=1 << 46).contains(&time)
 }

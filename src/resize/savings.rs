@@ -3,8 +3,8 @@
 use super::run::{Launch, Outcome, RunSummary};
 use super::size::Part;
 
-/// Less than zero where the run held more than it would have without learning. Such a run is not credited with any
-/// speed that it gained, since nobody knows how slow it would have been.
+/// The saving is negative where the run held more than it would have without learning. Such a run is not credited with
+/// any speed that it gained, since nobody knows how slow it would have been.
 pub fn gb_hours(run: &RunSummary) -> f64 {
     let Some(Launch { plain, given, .. }) = &run.launch else { return 0.0 };
     if *given == plain.size {
@@ -14,7 +14,7 @@ pub fn gb_hours(run: &RunSummary) -> f64 {
         // At the plain size it would not have had to run again.
         return -run.gb_hours();
     }
-    // What the job's code sets, it sets with learning or without.
+    // A size that the job's code sets is the same without learning.
     let set_in_code = run.size.parts_unlike(given).into_iter().filter(|&part| part != Part::Executors);
     let without = set_in_code.fold(plain.size, |size, part| size.with(part, run.size.get(part)));
     let core_hours = run.cost.core_hours_at_plain.unwrap_or(run.cost.core_hours) / run.slowdown.unwrap_or(1.0);

@@ -12,11 +12,11 @@ use crate::units::Mebibytes;
 
 /// Sizes that we work out are multiples of this.
 pub const GRAIN: Mebibytes = Mebibytes(256);
-/// Spark's own default.
+/// Spark's defaults give each task this much heap.
 pub const LEAST_HEAP_PER_TASK: Mebibytes = Mebibytes::gib(1);
 const LEAST_STEP_UP: Mebibytes = Mebibytes::gib(2);
 
-/// Memory that is zero is off, or has no limit.
+/// An amount of zero means that this kind of memory is off, or has no limit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Size {
@@ -77,7 +77,7 @@ impl Part {
         matches!(self, Self::DriverHeap | Self::DriverOverhead | Self::MaxResult)
     }
 
-    /// As the summary of a launch calls it.
+    /// The part's name in the summary of a launch.
     pub fn label(self) -> &'static str {
         match self {
             Self::Executors => "executors",
@@ -144,7 +144,7 @@ impl Size {
         self.heap + self.overhead + self.off_heap + self.pyspark
     }
 
-    /// For a table, as in `16 x 4 x 9.3g`.
+    /// The count, cores and heap for a table, as in `16 x 4 x 9.3g`.
     pub fn in_brief(&self) -> String {
         format!("{} x {} x {}", self.executors, self.cores, self.heap.rounded())
     }
@@ -153,7 +153,7 @@ impl Size {
         self.executors.saturating_mul(self.cores)
     }
 
-    /// Without the driver's part.
+    /// This size with the driver's parts set to zero.
     pub fn executors_only(self) -> Self {
         Part::ALL.into_iter().filter(|part| part.is_the_drivers()).fold(self, |size, part| size.with(part, 0))
     }
@@ -168,7 +168,7 @@ impl Size {
         self.get(part).max(1) as f64 / if part.is_the_drivers() { 1.0 } else { self.cores as f64 }
     }
 
-    /// A sliver more would only cost another failed run, so it takes a tenth.
+    /// Whether each core has at least a tenth more of this part. A smaller gain would only cost another failed run.
     pub fn has_more(&self, part: Part, than: &Self) -> bool {
         self.per_core(part) >= 1.0999 * than.per_core(part)
     }

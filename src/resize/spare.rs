@@ -1,4 +1,4 @@
-//! What runs that got through, but met a shortage or were strained, would gain from.
+//! The extra memory that would help runs that did not die, but met a shortage or lost time to spill or collection.
 
 use super::plain::Plain;
 use super::room::Want;
@@ -7,8 +7,8 @@ use super::size::{GRAIN, Part, step_up};
 use super::{ExplainedWant, Why, cures};
 use crate::units::Mebibytes;
 
-/// Each want with its run and its reason, the oldest first. Some jobs spill or lose an executor on any
-/// heap, so none goes past one large step, or two small ones, from the plain size.
+/// The oldest run's wants come first. Some jobs spill or lose an executor on any heap, so no want goes past one large
+/// step, or two small ones, from the plain size.
 pub fn wants<'a>(runs: &'a [RunSummary], plain: &Plain, now: i64) -> Vec<ExplainedWant<'a>> {
     if cures::is_given_up(cures::attempts_since_success(runs)) {
         return Vec::new();

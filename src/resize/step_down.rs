@@ -1,4 +1,4 @@
-//! How far under its plain size a job may go: as far as its good runs have led, and its heaviest allows.
+//! How far under its plain size a job may go. Its good runs allow each step, and its heaviest run sets the floor.
 
 use super::cures::{Failure, RUNS_TO_LAPSE};
 use super::needs;
@@ -111,7 +111,8 @@ impl<'a> Evidence<'a> {
         let usual = room.overhead_for(heap).min(on.overhead);
         let needed = if room.overhead == Overhead::NONE { Mebibytes::ZERO } else { self.overhead_needed(on, room) };
         if self.plain.is_open(Part::Overhead) {
-            // What was native may have lain in a part of the heap that the JVM never touched.
+            // Native memory may have used a part of the heap that the JVM never touched, so the overhead may take what
+            // the heap gives up.
             let most = if heap < on.heap { on.container() - heap } else { on.overhead };
             return Size { heap, overhead: needed.max(usual).min(most), ..*on };
         }
@@ -162,7 +163,8 @@ impl<'a> Evidence<'a> {
         self.recent.iter().map(needed).fold(Mebibytes(self.floor(Part::Overhead)), Mebibytes::max)
     }
 
-    /// Half of what some good runs in a row have had, and twice what was ever too small.
+    /// The lowest that a part may go: half of what enough good runs in a row have had, and twice any size that was too
+    /// small.
     fn floor(&self, part: Part) -> u64 {
         let had = |runs: &[&RunSummary]| runs.iter().map(|run| run.size.get(part)).max();
         let proven = self.streak.windows(self.good_runs).filter_map(had).min().unwrap_or(u64::MAX);
@@ -197,7 +199,7 @@ fn is_launched_alike(run: &RunSummary, plain: &Plain) -> bool {
     !run.is_inherited && run.size.cores == plain.size.cores && run.launch.iter().all(|launch| is_alike(&launch.plain))
 }
 
-/// All but the failed runs whose work a retry has since done.
+/// All the runs but the failed ones whose work a retry has since done.
 fn unretried(runs: &[RunSummary]) -> impl Iterator<Item = &RunSummary> {
     runs.iter().enumerate().filter_map(|(place, run)| {
         let ended = run.launched + (1000.0 * run.cost.seconds) as i64;
@@ -208,9 +210,10 @@ fn unretried(runs: &[RunSummary]) -> impl Iterator<Item = &RunSummary> {
     })
 }
 
-/// Those of the last month, and of the last year where that size has gone badly twice, weeks apart.
+/// The setbacks that still count: those of the last month, and of the last year where that size has gone badly twice,
+/// weeks apart.
 fn standing_setbacks(runs: &[RunSummary], now: i64) -> Vec<&RunSummary> {
-    // A bug that the plain size met as well was none of the step's doing.
+    // If the retry also failed with a bug of the job's own, the step down was not to blame.
     let is_excused =
         |place: usize| runs[place].has_own_bug && runs.get(place + 1).is_some_and(|retry| retry.has_own_bug);
     let all: Vec<_> = (0..runs.len())

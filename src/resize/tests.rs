@@ -54,7 +54,7 @@ impl Job {
         decide(&self.history.runs, &self.plain, &Room::unlimited(Overhead::DEFAULT), caution, self.now)
     }
 
-    /// Gives the size that it had. The next launch comes `pause` later.
+    /// Adds a run, and returns the size that it had. The next launch comes `pause` later.
     fn run(&mut self, run: RunSummary, pause: i64) -> Size {
         let Decision { size, trial, .. } = self.next();
         let launch = Some(Launch { plain: self.plain.clone(), given: size, trial });

@@ -6,11 +6,11 @@ use super::{
 };
 use crate::units::Mebibytes;
 
-/// Spark's own default for a task.
+/// Spark's defaults give each task this much heap.
 const LEAST_HEAP_PER_TASK: Mebibytes = Mebibytes::gib(1);
-/// Guide A3.
+/// Microsoft's guidance gives an I/O-heavy job this many cores for each executor.
 const USUAL_CORES: u64 = 4;
-/// A core's part of the heap in guide A's container of 6 GB.
+/// The example in Microsoft's guidance has a 6 GB container, which holds a heap of 5586m. This is one core's part.
 const USUAL_HEAP_PER_CORE: Mebibytes = Mebibytes(5586 / USUAL_CORES);
 
 pub fn size(request: &Request) -> Allocation {
@@ -40,7 +40,7 @@ fn grown(request: &Request, mut allocation: Allocation) -> Allocation {
     }
 }
 
-/// Whether each task loses a part of what the user raised, or loses heap for the sake of an overhead.
+/// Whether each task would get less of some memory that the user raised, or less heap because of the overhead.
 fn starves_tasks(request: &Request, allocation: &Allocation) -> bool {
     let (bare, ExecutorSize { cores, heap }) = (&request.bare, allocation.executor);
     let [bare_tasks, tasks] = [bare.executor.cores, cores].map(|cores| (cores / request.task_cpus).max(1));
@@ -54,7 +54,8 @@ fn starves_tasks(request: &Request, allocation: &Allocation) -> bool {
     loses_heap && (is_held_by_overhead || is_squeezed_by_overhead)
 }
 
-/// Executors with no more cores than the bare launch's, and no less heap for each task. None where those cannot run.
+/// Sizes executors with no more cores than under Spark alone, and no less heap for each task. Returns None if those
+/// cannot run.
 fn like_spark_alone(request: &Request, usual_cores: u64) -> Option<Allocation> {
     let bare = &request.bare;
     let cores = request.cores.unwrap_or(bare.executor.cores.min(usual_cores) / request.task_cpus * request.task_cpus);
@@ -73,7 +74,7 @@ fn like_spark_alone(request: &Request, usual_cores: u64) -> Option<Allocation> {
     Some(Allocation { cores_forgone, ..grown(request, start) })
 }
 
-/// An overhead that is not ours to raise holds the heap to what is safe with it, or to what the job had.
+/// Beside a fixed overhead that we may not raise, the heap grows only as far as is safe, or to what the job had.
 fn within_fixed_overhead(request: Request) -> Request {
     let (Overhead::Fixed(fixed), None) = (request.rule.overhead, request.overhead_factor) else { return request };
     if request.manager == Manager::Standalone {
@@ -83,7 +84,7 @@ fn within_fixed_overhead(request: Request) -> Request {
     Request { most_heap: largest_memory(Mebibytes::ZERO, request.most_heap, is_safe).unwrap_or_default(), ..request }
 }
 
-/// More cores on a heap that cannot grow would starve each task.
+/// Limits the cores where the user set the heap, since more tasks would each get less of it.
 fn around_users_heap(request: &Request) -> Request {
     let (Some(heap), true, None) = (request.heap, request.is_heap_users, request.cores) else {
         return request.clone();
@@ -97,7 +98,7 @@ fn around_users_heap(request: &Request) -> Request {
     request
 }
 
-/// Of the cores that put the most of the workers' to use, those nearest to the guide's.
+/// Picks the cores per executor that leave the fewest of the workers' cores idle. A tie goes to those nearest to 4.
 fn cores_that_fill_workers(request: &Request, heap: Mebibytes) -> Option<u64> {
     // The driver's core would otherwise favour tiny executors, which fill the gap beside it.
     let workers = Request { driver: None, ..request.clone() };
@@ -113,7 +114,7 @@ fn cores_that_fill_workers(request: &Request, heap: Mebibytes) -> Option<u64> {
     choices.min_by_key(|&cores| (std::cmp::Reverse(in_use(cores)), cores.abs_diff(USUAL_CORES)))
 }
 
-/// The fewest executors that have as many task slots as the bare launch is granted.
+/// The fewest executors that have as many task slots as Spark alone would get.
 fn count_for_slots_of_spark_alone(request: &Request, allocation: &Allocation) -> u64 {
     let Count::Between { at_most, .. } = request.count else { return 0 };
     let slots = |cores: u64| (cores / request.task_cpus).max(1);

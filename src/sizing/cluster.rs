@@ -37,13 +37,13 @@ pub struct NodeGroup {
     pub cores: u64,
     pub vcores: u64,
     pub gpus: u64,
-    /// Another label's nodes, which YARN lends to executors beyond any queue's limit.
+    /// These nodes have another label, and YARN lends them to executors beyond any queue's limit.
     pub is_borrowed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cluster {
-    /// Never empty.
+    /// There is always at least one group.
     pub groups: Vec<NodeGroup>,
     /// Requests are rounded up to a multiple of this.
     pub step: Mebibytes,
@@ -94,8 +94,8 @@ impl Cluster {
         })
     }
 
-    /// What one user may hold in a queue, from two percents of the whole cluster. YARN rounds the
-    /// user's limit up to its step, and the queue's maximum down.
+    /// What one user may hold in a queue. Both arguments are percentages of the whole cluster. YARN rounds the user's
+    /// limit up to its step, and the queue's maximum down.
     pub fn queue_limit(&self, of_user: f64, maximum: f64) -> Resources {
         // The nudge keeps 30% of 1000 at 300, where floating point gives 299.99999.
         let part = |whole: u64, percent: f64| (whole as f64 * percent / 100.0 + 1e-6) as u64;
@@ -105,12 +105,12 @@ impl Cluster {
         Resources::new(memory, part(all_vcores, of_user.min(maximum)))
     }
 
-    /// What the scheduler sets aside for a request. One past the maximum stays past it.
+    /// The memory that the scheduler sets aside for a request. A request past the maximum is returned as it is.
     pub fn granted(&self, requested: Mebibytes) -> Mebibytes {
         requested.max(self.min_container).round_up(self.step).min(self.max_container).max(requested)
     }
 
-    /// The same for CPU. Only YARN rounds it, and its requests are whole vcores.
+    /// The CPU that the scheduler sets aside for a request. Only YARN rounds it, and its requests are whole vcores.
     pub fn granted_millicores(&self, requested: u64) -> u64 {
         if self.min_vcores <= 1 && self.vcore_step <= 1 {
             return requested;
@@ -151,7 +151,7 @@ impl Resources {
         within(self.memory.0, part.memory.0).min(by_cpu).min(within(self.gpus, part.gpus))
     }
 
-    /// What is left beside `times` of `part`, if they fit.
+    /// What is left after taking `part` that many times. None if they do not fit.
     pub fn less(self, times: u64, part: Self) -> Option<Self> {
         (self.holds(part) >= times).then(|| Self {
             memory: self.memory - part.memory * times,

@@ -31,8 +31,8 @@ impl Overhead {
         }
     }
 
-    /// Under this, a fixed overhead is a known cause of memory kills: three quarters of Spark's own choice for a
-    /// heap of 4 GB or more.
+    /// A fixed overhead under this is a known cause of memory kills. It is three quarters of Spark's default for a heap
+    /// of 4 GB or more.
     pub fn least_safe(heap: Mebibytes) -> Mebibytes {
         if heap < Mebibytes::gib(4) { Mebibytes::ZERO } else { Mebibytes((Self::DEFAULT.on(heap) * 3).0.div_ceil(4)) }
     }

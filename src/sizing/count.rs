@@ -1,4 +1,4 @@
-//! How many executors of a given size: the guide's two limits, and the scheduler's.
+//! How many executors of a given size: the memory and CPU limits of Microsoft's guidance, and the scheduler's limit.
 
 use serde::Serialize;
 
@@ -8,16 +8,17 @@ use crate::units::Mebibytes;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limits {
-    /// What the guide divides the cluster's memory by: a heap that was given, or else our container.
+    /// The formula divides the cluster's memory by this. It is the heap if that was given or the policy is `guide`, and
+    /// otherwise the container.
     pub memory_figure: Mebibytes,
     pub memory: u64,
     /// None where the CPU is oversubscribed on purpose.
     pub cpu: Option<u64>,
     /// None where executors take no GPU.
     pub gpu: Option<u64>,
-    /// What this job alone is sure to be granted.
+    /// The executors that this job is sure to be granted on an idle cluster.
     pub placeable: u64,
-    /// What each job is sure of when all run together. Only under `fair`.
+    /// The executors that each job is sure of when all run together. It is set only under the policy `fair`.
     pub fair: Option<u64>,
     /// The most that all the jobs can hold together.
     pub together: u64,
@@ -49,6 +50,7 @@ impl Limits {
         }
     }
 
+    /// The count from the formula in Microsoft's guidance.
     pub fn guide(&self) -> u64 {
         [self.cpu, self.gpu].into_iter().flatten().fold(self.memory, u64::min).max(1)
     }

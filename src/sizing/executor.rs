@@ -1,4 +1,4 @@
-//! An executor's cores and heap: what the workload wants, then shrunk until the cluster seats it.
+//! An executor's cores and heap: what the workload wants, then shrunk until the cluster has room for it.
 
 use super::{
     ContainerRule, Count, ExecutorSize, Limits, NodeGroup, Overhead, Policy, Request, SMALLEST_HEAP, Workload, largest,
@@ -6,25 +6,25 @@ use super::{
 };
 use crate::units::Mebibytes;
 
-/// Guide B2: under 32 GB, with a margin, since compressed pointers end just short of it.
+/// Microsoft's guidance keeps a heap under 32 GB. This leaves a margin, since compressed pointers end just short of it.
 pub const LARGEST_HEAP: Mebibytes = Mebibytes::gib(31);
-/// Guide B3.
+/// Past this many executors, Microsoft's guidance gives each one more cores.
 pub const MANY_EXECUTORS: u64 = 100;
 
-/// Guide B1.
+/// Microsoft's guidance starts a general workload at this heap.
 pub(super) const GENERAL_HEAP: Mebibytes = Mebibytes::gib(30);
 const ROOM_FOR_AM: Mebibytes = Mebibytes::gib(1);
-/// Spark's default heap. Where off-heap memory and the like leave less, they go on top instead.
+/// This is Spark's default heap. If off-heap memory and the like would leave less, the container grows to hold them.
 const USEFUL_HEAP: Mebibytes = Mebibytes::gib(1);
 
-/// A row of the workload table.
+/// The executor that a workload wants, before it is fitted to the cluster.
 #[derive(Clone, Copy)]
 struct WorkloadPreset {
     cores: u64,
     container: Mebibytes,
 }
 
-/// The request must be free of obstacles, so that its smallest executor has a seat.
+/// The request must be free of obstacles, so that there is room for its smallest executor.
 pub fn choose(request: &Request) -> ExecutorSize {
     let node = smallest_node(request);
     let (usual, for_many) = presets(request, node);
@@ -73,7 +73,8 @@ fn presets(request: &Request, node: NodeGroup) -> (WorkloadPreset, Option<Worklo
     }
 }
 
-/// The node, less room for an AM, in the fewest equal parts whose heap is 30 GB at most.
+/// Divides the node, less room for an AM, into the fewest equal parts whose heap is 30 GB at most. Returns the number
+/// of parts, and the container of each.
 fn share_out(request: &Request, node: NodeGroup) -> (u64, Mebibytes) {
     let cluster = &request.cluster;
     let usable = node.memory - ROOM_FOR_AM;
@@ -131,7 +132,7 @@ fn computed_heap(request: &Request, node: NodeGroup, preset: WorkloadPreset, cor
     fits_node.unwrap_or_default().max(request.smallest_heap())
 }
 
-/// A container at most a quarter smaller, where that seats one more executor on every node.
+/// Finds a container, at most a quarter smaller, with which every node holds one more executor.
 fn one_more_per_node(request: &Request, container: Mebibytes, cores: u64) -> Option<Mebibytes> {
     let nothing_pinned = request.cores.is_none() && matches!(request.count, Count::Between { .. });
     if !nothing_pinned || !matches!(request.workload, Workload::Balanced | Workload::Io | Workload::Complex) {
@@ -157,8 +158,8 @@ fn fixed_count(request: &Request, executor: ExecutorSize) -> Option<u64> {
     }
 }
 
-/// Gives up cores, and up to half of the container, to seat a count that is not ours to change.
-/// The container stays whole where even half would not do.
+/// Gives up cores, and up to half of the container, to make room for a count that is not ours to change. The container
+/// stays whole where even half would not do.
 fn fit_fixed_count(request: &Request, mut executor: ExecutorSize) -> ExecutorSize {
     let (Some(count), false) = (fixed_count(request, executor), request.autoscales) else {
         return executor;
@@ -176,7 +177,7 @@ fn fit_fixed_count(request: &Request, mut executor: ExecutorSize) -> ExecutorSiz
     shrink(&cores_kept, executor, least_heap, count, 1).unwrap_or(executor)
 }
 
-/// The most cores, and then the largest heap, with which each of `jobs` jobs seats `count`.
+/// The most cores, and then the largest heap, with which each of `jobs` jobs has room for `count` executors.
 fn shrink(request: &Request, from: ExecutorSize, least_heap: Mebibytes, count: u64, jobs: u64) -> Option<ExecutorSize> {
     let fits = |cores, heap| request.room_for(ExecutorSize { cores, heap }, jobs) >= count;
     if fits(from.cores, from.heap) {

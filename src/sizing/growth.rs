@@ -5,11 +5,11 @@ use super::executor::GENERAL_HEAP;
 use super::{Allocation, ContainerRule, ExecutorSize, Manager, Overhead, Request, largest_memory};
 use crate::units::Mebibytes;
 
-/// The heap, and the rule with the overhead that goes with it.
+/// Returns the grown heap, and the container rule that holds its overhead.
 pub fn grow(request: &Request, from: &Allocation) -> (Mebibytes, ContainerRule) {
     let (container, heap) = (largest_container(request, from), from.executor.heap);
     let has_grown = container > from.container && heap < GENERAL_HEAP;
-    // A share of the heap keeps its ratio by itself, and a fixed overhead does not.
+    // An overhead that is a share of the heap grows with it, but a fixed one may have to be raised.
     let needed = Needs::new(request, from.executor.cores).overhead_with(heap);
     let lacks_overhead = matches!(request.rule.overhead, Overhead::Fixed(fixed) if fixed < needed);
     match request.overhead_factor {
@@ -22,7 +22,7 @@ pub fn grow(request: &Request, from: &Allocation) -> (Mebibytes, ContainerRule) 
     }
 }
 
-/// What an executor needs for each of its tasks to have what it had in the bare launch.
+/// What an executor needs for each of its tasks to have as much as under Spark alone.
 struct Needs<'a> {
     request: &'a Request,
     heap: Mebibytes,
@@ -38,14 +38,14 @@ impl<'a> Needs<'a> {
         Self { request, heap: like_bare(bare.executor.heap), chosen_overhead }
     }
 
-    /// The overhead that goes with a heap. Under a heap that falls short, it falls short in the same ratio.
+    /// The overhead that goes with a heap. If the heap is less than is needed, the overhead is less in the same ratio.
     fn overhead_with(&self, heap: Mebibytes) -> Mebibytes {
         let in_ratio = self.chosen_overhead * heap.min(self.heap).0 / self.heap.0.max(1);
         in_ratio.max(least_overhead(self.request, heap))
     }
 }
 
-/// What Spark would give a heap, raised to what is safe where that is ours to do.
+/// The overhead that Spark would give a heap, raised to a safe one where we may change it.
 pub fn least_overhead(request: &Request, heap: Mebibytes) -> Mebibytes {
     let is_ours = request.overhead_factor.is_some() && request.manager != Manager::Standalone;
     request.rule.overhead.on(heap).max(if is_ours { Overhead::least_safe(heap) } else { Mebibytes::ZERO })
@@ -93,15 +93,16 @@ fn largest_without_loss(request: &Request, from: &Allocation, most: Mebibytes, c
     let (step, cluster) = (request.cluster.step, &request.cluster);
     let costs_none = |steps: Mebibytes| granted(cluster.granted(step * steps.0)) == before;
     let most = most.min(cluster.max_container);
-    // In steps, since nothing between two of them is granted.
+    // The search counts in the scheduler's steps, since no size between two of them is granted.
     match largest_memory(Mebibytes(from.container / step + 1), Mebibytes(most / step), costs_none) {
         Some(steps) => step * steps.0,
         None => from.container,
     }
 }
 
-/// First the bare launch's heap and overhead for each task, which give way together. Then the overhead's usual
-/// share, and the rest to the heap.
+/// Divides a container between the heap and the overhead. Each task first gets the heap and the overhead that it has
+/// under Spark alone, and both shrink together if they do not fit. Then the overhead gets its usual share, and the heap
+/// gets the rest.
 fn divide(request: &Request, from: ExecutorSize, container: Mebibytes, factor: f64) -> (Mebibytes, ContainerRule) {
     let (rule, needs) = (request.rule, Needs::new(request, from.cores));
     let room = container - rule.off_heap - rule.pyspark;

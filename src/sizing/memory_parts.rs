@@ -4,7 +4,7 @@ use std::ops::Div;
 
 use crate::units::Mebibytes;
 
-/// Of one executor, or divided by its task slots, of one task.
+/// The memory of one executor. Divided by its task slots, it is the memory of one task.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct MemoryParts {
     pub heap: Mebibytes,

@@ -28,14 +28,14 @@ pub use spark_alone::SparkAlone;
 
 use crate::units::Mebibytes;
 
-/// Guide B5: past this many nodes, have this many tasks for each core.
+/// Past this many nodes, Microsoft's guidance advises `TASKS_PER_CORE` tasks for each core.
 pub const MANY_NODES: u64 = 30;
 pub const TASKS_PER_CORE: u64 = 2;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Allocation {
     pub executor: ExecutorSize,
-    /// The request's, unless the overhead has grown with the container.
+    /// This is the request's rule, unless the overhead has grown with the container.
     pub rule: ContainerRule,
     /// What the cluster sets aside for each executor, after rounding.
     pub container: Mebibytes,

@@ -4,7 +4,7 @@ use super::{Count, Driver, ExecutorSize, Request, SMALLEST_HEAP, largest, larges
 use crate::limits;
 use crate::units::Mebibytes;
 
-/// Spark's own floor, which holds for a heap that the user chose.
+/// Spark refuses a smaller heap. A heap that the user chose is held only to this.
 const SPARK_FLOOR: Mebibytes = Mebibytes(450);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -109,7 +109,7 @@ fn check_driver(request: &Request, driver: Driver) -> Result<(), Obstacle> {
 }
 
 fn why_no_room(request: &Request, least: ExecutorSize) -> Obstacle {
-    // The same request with no overhead, to tell a lack of memory from a lack of cores.
+    // Leaving out the overhead tells a lack of memory from a lack of cores.
     let without_overhead = Request { rule: super::ContainerRule::with(super::Overhead::NONE), ..request.clone() };
     let fits = |cores, heap| without_overhead.room_for(ExecutorSize { cores, heap }, request.jobs_that_must_fit()) > 0;
     let most_cores = largest(1, least.cores, |cores| fits(cores, Mebibytes(1)));

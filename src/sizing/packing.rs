@@ -4,8 +4,8 @@
 
 use super::{NodeGroup, Resources};
 
-/// Up to this many drivers, every placement is weighed. Past it a safe bound stands in, which
-/// costs each job at most the seats of its own driver.
+/// Up to this many drivers, every placement is tried. Past it a safe bound is used, which costs each job at most the
+/// executors that its own driver displaces.
 const EXACT_DRIVERS: u64 = 16;
 
 pub struct Packing<'a> {
@@ -13,7 +13,7 @@ pub struct Packing<'a> {
     pub queue: Option<Resources>,
     pub most_pods: Option<u64>,
     pub executor: Resources,
-    /// Nothing, where the driver runs outside the cluster.
+    /// This is zero where the driver runs outside the cluster.
     pub driver: Resources,
 }
 
@@ -30,8 +30,8 @@ impl Packing<'_> {
         if jobs == 1 || self.executor.holds(self.driver) > 0 {
             return each;
         }
-        // A driver larger than an executor needs more than a free seat: the earlier jobs'
-        // executors must be too few to spoil every node for it.
+        // A driver larger than an executor needs more than one executor's room, so the earlier jobs' executors must be
+        // too few to block it from every node.
         let to_block = |node: Resources| node.less(1, self.driver).map_or(0, |rest| rest.holds(self.executor) + 1);
         let blocking = self.over_nodes(jobs - 1, Placement::Worst, to_block);
         each.min(blocking.saturating_sub(1) / (jobs - 1))
@@ -62,7 +62,7 @@ impl Packing<'_> {
         with_drivers_on(drivers, 0).min(with_drivers_on(0, drivers))
     }
 
-    /// Sums `worth` over what is left of each node once the drivers are placed: zero if they cannot be.
+    /// Sums `count_in` over what is left of each node once the drivers are placed. The sum is zero if they cannot be.
     fn over_nodes(&self, drivers: u64, placement: Placement, count_in: impl Fn(Resources) -> u64) -> u64 {
         let sum = |of: &dyn Fn(Resources) -> u64| {
             let each_group = self.groups.iter().map(|group| of(group.resources()).saturating_mul(group.nodes));
@@ -97,7 +97,7 @@ impl Packing<'_> {
     }
 }
 
-/// What some nodes lose by holding 0, 1, 2… drivers, where they can hold that many.
+/// How much a set of nodes loses by holding 0, 1, 2… drivers. An entry is None if the nodes cannot hold that many.
 struct Losses {
     drivers: u64,
     lost: [Option<u64>; EXACT_DRIVERS as usize + 1],

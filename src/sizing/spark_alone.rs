@@ -5,7 +5,7 @@ use crate::units::Mebibytes;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SparkAlone {
-    /// Under dynamic allocation, its maximum, if it has one.
+    /// Under dynamic allocation this is the maximum, or None if there is none.
     pub executors: Option<u64>,
     pub is_dynamic: bool,
     pub executor: ExecutorSize,

@@ -257,7 +257,7 @@ fn the_largest_heap_that_an_obstacle_names_fits_and_one_more_does_not() {
     assert!(named > 50);
 }
 
-/// Tries every node for every driver, and gives the fewest and the most seats that are left.
+/// Tries every node for every driver, and gives the fewest and the most executors that still fit.
 fn every_placement(nodes: &mut [Resources], drivers: u64, packing: &Packing) -> Option<(u64, u64)> {
     if drivers == 0 {
         let executors = nodes.iter().map(|node| node.holds(packing.executor)).sum();

@@ -17,7 +17,7 @@ use pods::Pods;
 
 #[derive(Default)]
 pub struct Destination<'a> {
-    /// Of the queue, whether or not the profile lists it.
+    /// The queue's name, whether or not the profile lists it.
     pub name: String,
     pub queue: Option<&'a Queue>,
     pub namespace: Option<&'a Namespace>,
@@ -136,7 +136,7 @@ fn place(rule: &Rule, named: &str, profile: &Profile, submitter: &Submitter) -> 
     let Some((before, _)) = path.split_once(SECONDARY_GROUP) else {
         return Some(path).filter(|path| is_there(path, !rule.only_existing));
     };
-    // It is the first of the other groups that has a queue, or a parent, of its name.
+    // The secondary group is the first of the user's other groups that has a queue, or a parent queue, of its name.
     let has_queue = |group: &String| {
         let place = format!("{}{group}", queue::without_root(before));
         is_there(&place, false)

@@ -40,7 +40,7 @@ impl<'a> Pods<'a> {
 
     pub fn place_driver(&self, job: &mut Job) {
         let Some(driver) = &mut job.driver else { return };
-        // Such a pod is refused, which the plan is about to say.
+        // Kubernetes refuses a pod whose limit is under its request, and the plan warns of that later.
         if job.driver_pod_millicore_limit.is_some_and(|limit| limit < driver.millicores) {
             return;
         }
