@@ -73,8 +73,8 @@ fn in_lines(process: &Process, notes: &[&Note]) -> String {
     page.finish()
 }
 
-/// Which run taught each value, and why. A scheduler would take a whole id in a launch's output for
-/// that launch's own.
+/// Which run taught each value, and why. Off a terminal an earlier run's id is shortened, or a scheduler would take it
+/// for this launch's.
 fn learning(process: &Process, inputs: &Inputs) -> String {
     let Learnt { job: Some((_, id)), lessons, adopted, measures, .. } = &inputs.learnt else { return String::new() };
     let is_for_a_person = inputs.options.is_dry() || std::io::stderr().is_terminal();

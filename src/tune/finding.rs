@@ -72,7 +72,7 @@ pub struct Finding {
     /// Set where it is about executors that the job's code sizes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resource_profile: Option<u32>,
-    /// Of stragglers only.
+    /// Only `stragglers` has a cause.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cause: Option<Cause>,
     /// None for a failure, which outranks any waste.

@@ -49,20 +49,7 @@ impl Advice {
         let summary = summary::summarise(&run, &diagnosis, None);
         let next = NextRun::decide(&run, &diagnosis, &leading_up_to(summary.clone(), known), launch, &mut warnings);
 
-        let Diagnosis { ran, findings, what_if, withheld, .. } = &mut diagnosis;
-        findings.iter_mut().for_each(|finding| finding.agree_with(&ran.size, &next.size));
-        if let Some(what_if) = what_if {
-            if next.size.cores == ran.size.cores {
-                what_if.include(next.size.executors, &run, ran);
-            }
-            let is_healthy =
-                withheld.is_none() && findings.iter().all(|finding| finding.code == finding::Kind::MemoryUnused);
-            let was_capped = !ran.is_dynamic
-                || ran.job.dynamic.and_then(|dynamic| dynamic.maximum).is_some_and(|most| most <= ran.size.executors);
-            if is_healthy && was_capped {
-                what_if.more_would_pay = what_if.payoff(next.room.unwrap_or(u64::MAX)).or(what_if.payoff(u64::MAX));
-            }
-        }
+        diagnosis.agree_with(&next, &run);
         let profile = launch.map(|launch| launch.profile.name.clone());
         Self { run, diagnosis, summary, next, profile, warnings, saving: Saving::NotAsked }
     }
@@ -82,13 +69,32 @@ impl Advice {
         options::words(&settings)
     }
 
-    /// The what-if of a run that it would mislead about is not shown.
+    /// None where it would mislead: for a local run, a part of a log, or a run that ran out of memory.
     pub fn what_if(&self) -> Option<&WhatIf> {
         let is_local = self.diagnosis.withheld == Some(Withheld::LocalMaster);
         self.diagnosis
             .what_if
             .as_ref()
             .filter(|_| !is_local && !self.run.is_part && self.diagnosis.memory_failure().is_none())
+    }
+}
+
+impl Diagnosis {
+    /// The findings and the what-if come before the next size, and some of what they say depends on it.
+    fn agree_with(&mut self, next: &NextRun, run: &Run) {
+        let Self { ran, findings, what_if, withheld, .. } = self;
+        findings.iter_mut().for_each(|finding| finding.agree_with(&ran.size, &next.size));
+        let Some(what_if) = what_if else { return };
+        if next.size.cores == ran.size.cores {
+            what_if.include(next.size.executors, run, ran);
+        }
+        let is_healthy =
+            withheld.is_none() && findings.iter().all(|finding| finding.code == finding::Kind::MemoryUnused);
+        let maximum = ran.job.dynamic.and_then(|dynamic| dynamic.maximum);
+        let had_all_it_could = !ran.is_dynamic || maximum.is_some_and(|most| most <= ran.size.executors);
+        if is_healthy && had_all_it_could {
+            what_if.more_would_pay = what_if.payoff(next.room.unwrap_or(u64::MAX)).or(what_if.payoff(u64::MAX));
+        }
     }
 }
 

@@ -144,7 +144,7 @@ pub fn plain_size(run: &Run, diagnosis: &Diagnosis) -> Plain {
     }
 }
 
-/// As of the newest of the runs.
+/// The next size, as it stood at the time of the newest run.
 pub fn advised(runs: &[RunSummary], plain: &Plain, room: &Room) -> Size {
     resize::decide(runs, plain, room, Caution::WATCHED, runs.last().map_or(0, |newest| newest.launched)).size
 }
@@ -162,7 +162,7 @@ fn does_not_fit(profile: &Profile, plan: &Plan) -> String {
 }
 
 impl NextLaunch<'_> {
-    /// What that launch will gather.
+    /// The inputs that the job's next launch will be planned from.
     fn inputs(&self, run: &Run, ran: &RunConfig) -> Inputs {
         // How busy the cluster will be is for that launch to find out.
         let apps = match self.options.apps.unwrap_or(self.profile.apps) {

@@ -67,7 +67,8 @@ pub fn summarise(run: &Run, diagnosis: &Diagnosis, plain_cores: Option<u64>) -> 
     }
 }
 
-/// Fewer than ran only where cores stood idle, and more wherever more would have been quicker.
+/// The count that the run should have had. It is lower only where cores stood idle, and higher wherever more would have
+/// been quicker.
 fn enough_executors(estimator: &Estimator, diagnosis: &Diagnosis, plain_executors: Option<u64>) -> u64 {
     let ran = diagnosis.ran.size.executors;
     match diagnosis.is_too_wide() {

@@ -34,18 +34,18 @@ pub struct SurveyedRun {
     plain: Plain,
     overhead: Overhead,
     withheld: Option<Withheld>,
-    /// On the fewest executors that would have been enough.
+    /// What the run would have cost on the fewest executors that were enough.
     least_core_hours: f64,
 }
 
 #[derive(Serialize)]
 pub struct JobSaving {
     pub job: String,
-    /// The application's, without dates and run ids.
+    /// The application's name, without dates and run ids.
     pub name: Option<String>,
     pub user: Option<String>,
     pub program: Option<String>,
-    /// Their hash, where the job has any.
+    /// A hash of the arguments, where the job has any.
     pub arguments: Option<String>,
     pub runs: u64,
     pub core_hours: f64,
@@ -99,7 +99,7 @@ impl SurveyedRun {
         }
     }
 
-    /// Between what ran and the fewest that would have done.
+    /// Interpolates between the count that ran and the fewest executors that would have been enough.
     fn core_hours_on(&self, executors: u64) -> f64 {
         let RunSummary { size, usage, cost, .. } = &self.summary;
         let spare = size.executors.saturating_sub(usage.enough_cores.map_or(u64::MAX, |cores| cores / size.cores));
@@ -120,7 +120,7 @@ impl Survey {
         }
     }
 
-    /// Those that die first, and then by what they would save.
+    /// The jobs that die of memory come first, and then the rest by what they would save.
     pub fn ranked(&mut self) -> Vec<JobSaving> {
         let mut jobs: Vec<_> = std::mem::take(&mut self.jobs).into_values().filter_map(saving).collect();
         let rank = |job: &JobSaving| {

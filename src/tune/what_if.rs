@@ -136,7 +136,7 @@ fn driver_only_ms(run: &Run) -> Option<i64> {
 pub struct Estimator<'a> {
     replay: Replay<'a>,
     ran: &'a RunConfig,
-    /// Before the first task and after the last, which stays as it was.
+    /// The time before the first task and after the last, which no count changes.
     outside_ms: i64,
     /// The core-hours of the tasks, and the rest that executors were held for.
     working: f64,

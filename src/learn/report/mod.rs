@@ -8,14 +8,14 @@ pub mod words;
 use super::record::Record;
 use crate::job::SHORT_ID;
 use crate::profile::Profile;
-use crate::resize::{self, Caution, Outcome, Part, Plain, Room, RunSummary, Size, Why};
+use crate::resize::{self, Caution, Decision, Outcome, Part, Plain, Reason, Room, RunSummary, Size, Why};
 use crate::sizing::Overhead;
 use crate::text::name_of;
 
 /// A record, with what follows from it today.
 pub struct JobReport {
     pub record: Record,
-    /// Those that a person would count: no launch that waits for its log, unless that has shown a shortage.
+    /// A launch that still waits for its log is left out, unless that log has already shown a shortage.
     pub runs: Vec<RunSummary>,
     pub unread_launches: usize,
     pub learnt: Vec<LearntValue>,
@@ -44,43 +44,35 @@ impl JobReport {
             all.iter().filter(|run| !waits(run) && (!run.id.is_empty() || run.launch.is_some())).cloned().collect();
         let unread_launches = record.unread.iter().filter(|unread| !unread.has_shown_a_shortage()).count();
         let last_plain = all.iter().rev().find_map(|run| Some(run.launch.as_ref()?.plain.clone()));
-        let mut report = Self { record, runs, unread_launches, learnt: Vec::new(), waiting: None };
-        let Some(plain) = last_plain.or_else(|| Some(Plain::new(all.first()?.size))) else { return report };
+        let Some(plain) = last_plain.or_else(|| Some(Plain::new(all.first()?.size))) else {
+            return Self { record, runs, unread_launches, learnt: Vec::new(), waiting: None };
+        };
 
         // A launch that is still running would otherwise hide a step down.
         let settled = &all[..all.iter().rposition(|run| run.outcome != Outcome::NoLog).map_or(0, |last| last + 1)];
-        let shrink_after = |profile: &Profile| {
-            profile.shrink_after_for(profile.job(std::slice::from_ref(&report.record.job.identity), &[]))
-        };
+        let shrink_after =
+            |profile: &Profile| profile.shrink_after_for(profile.job(std::slice::from_ref(&record.job.identity), &[]));
         let caution = Caution::unattended(profile.map(shrink_after).unwrap_or_default());
         let room = Room::unlimited(if plain.size.overhead.0 > 0 { Overhead::DEFAULT } else { Overhead::NONE });
         let decision = resize::decide(settled, &plain, &room, caution, now);
-        let if_open = resize::decide(settled, &Plain { fixed: Vec::new(), ..plain.clone() }, &room, caution, now);
-        let is_off = profile.is_none().then_some("its profile is gone");
-        let is_hidden = (settled.len() < all.len()).then_some("its last launch has left no news yet");
-        for (decided, is_of_fixed) in [(&decision, false), (&if_open, true)] {
-            for (reason, &part) in
-                decided.reasons.iter().flat_map(|reason| reason.parts.iter().map(move |part| (reason, part)))
-            {
-                if plain.is_open(part) != is_of_fixed {
-                    let unused_because = is_off
-                        .or(is_of_fixed.then_some("the job sets that itself"))
-                        .or(is_hidden.filter(|_| reason.why == Why::Unused));
-                    report.learnt.push(LearntValue {
-                        part,
-                        size: decided.size,
-                        run: reason.run.clone(),
-                        why: reason.why,
-                        unused_because,
-                    });
-                }
-            }
+        let if_adopted = resize::decide(settled, &Plain { fixed: Vec::new(), ..plain.clone() }, &room, caution, now);
+
+        let mut learnt: Vec<_> = values_in(&decision).filter(|value| plain.is_open(value.part)).collect();
+        learnt.extend(values_in(&if_adopted).filter(|value| !plain.is_open(value.part)));
+        for value in &mut learnt {
+            value.unused_because = if profile.is_none() {
+                Some("its profile is gone")
+            } else if !plain.is_open(value.part) {
+                Some("the job sets that itself")
+            } else {
+                (value.why == Why::Unused && settled.len() < all.len())
+                    .then_some("its last launch has no finished log yet")
+            };
         }
-        report.waiting = decision.waiting;
-        report
+        Self { record, runs, unread_launches, learnt, waiting: decision.waiting }
     }
 
-    /// Deaths by memory whose next run got through.
+    /// How many runs died of memory and were followed by one that got through at another size.
     pub fn cured(&self) -> u64 {
         let is_cure = |pair: &&[RunSummary]| {
             pair[0].died_of_memory()
@@ -102,6 +94,18 @@ impl JobReport {
     pub fn all_runs(&self) -> u64 {
         self.record.history.dropped.runs.saturating_add(self.runs.len() as u64)
     }
+}
+
+fn values_in(decision: &Decision) -> impl Iterator<Item = LearntValue> {
+    decision.reasons.iter().flat_map(|Reason { parts, run, why }| {
+        parts.iter().map(|&part| LearntValue {
+            part,
+            size: decision.size,
+            run: run.clone(),
+            why: *why,
+            unused_because: None,
+        })
+    })
 }
 
 /// `succeeded`, `failed`, `unfinished`, `no-log`, or the code of the shortage that it died of.

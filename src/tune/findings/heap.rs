@@ -1,4 +1,4 @@
-//! A heap that is strained, or far larger than the job needs.
+//! A heap that costs time in garbage collection or spill, or is far larger than the job needs.
 
 use super::parallelism;
 use crate::event_log::run::{DEFAULT_PROFILE, Run};
@@ -19,7 +19,7 @@ const SPILL_BYTES: u64 = 1 << 30;
 const LOW_SHARE: f64 = 0.5;
 /// Spill is written once and read once, so it costs about a second for this much.
 const SPILL_BYTES_A_SECOND: f64 = 100e6;
-/// Of the task time.
+/// Spill is worth more heap once it costs this share of the task time.
 const COSTLY_SPILL: f64 = 0.04;
 /// A heap is unused where the run needed no more than this share of it.
 const UNUSED_SHARE: f64 = 0.8;
@@ -38,7 +38,7 @@ pub fn is_strained(run: &Run, diagnosis: &Diagnosis) -> bool {
         || (is_spill_large(run) && spill_share(run) >= COSTLY_SPILL)
 }
 
-/// Of the task time.
+/// The share of the task time that spill is likely to have cost.
 fn spill_share(run: &Run) -> f64 {
     1000.0 * run.usage(DEFAULT_PROFILE).disk_spilled as f64 / SPILL_BYTES_A_SECOND / run.totals.run_ms.max(1) as f64
 }

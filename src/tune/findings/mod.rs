@@ -14,16 +14,16 @@ use crate::resize::Usage;
 pub fn find(run: &Run, ran: &RunConfig, usage: &Usage) -> Vec<Finding> {
     let mut findings = failures::find(run, ran);
     let has_died = run.failures.any() || findings.iter().any(|finding| finding.code.is_memory_failure());
-    let strain: Vec<_> = [heap::gc_high(run, ran), heap::spill(run)].into_iter().flatten().collect();
+    let gc_and_spill: Vec<_> = [heap::gc_high(run, ran), heap::spill(run)].into_iter().flatten().collect();
     // A run that died says nothing of what a whole one would leave unused.
     let waste = match has_died {
         true => [None, None, None],
         false => [
-            if strain.is_empty() { heap::unused(run, ran, usage) } else { None },
+            if gc_and_spill.is_empty() { heap::unused(run, ran, usage) } else { None },
             parallelism::cores_idle(run, ran),
             parallelism::too_few_tasks(run, ran),
         ],
     };
-    findings.extend(strain.into_iter().chain(waste.into_iter().flatten()).chain(stragglers::find(run)));
+    findings.extend(gc_and_spill.into_iter().chain(waste.into_iter().flatten()).chain(stragglers::find(run)));
     findings
 }

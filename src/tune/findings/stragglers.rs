@@ -13,7 +13,7 @@ const LEAST_DELAY: f64 = 3_000.0;
 const LEAST_SHARE: f64 = 0.05;
 const SKEW: f64 = 2.0;
 
-/// Of the stage that they delayed most.
+/// The finding is about the one stage that stragglers delayed most.
 pub fn find(run: &Run) -> Option<Finding> {
     let (first, last) = run.busy()?;
     let least_delay = LEAST_DELAY.max(LEAST_SHARE * (last - first) as f64);

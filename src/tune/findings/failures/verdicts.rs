@@ -159,7 +159,7 @@ impl Judge {
         }
     }
 
-    /// None where the death shows no want of anything.
+    /// None where the death points to no shortage.
     fn on_death(&self, death: Death) -> Option<Verdict> {
         let ending = self.ending;
         match death {
