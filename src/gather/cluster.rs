@@ -38,6 +38,26 @@ pub enum Survey {
     },
 }
 
+impl Survey {
+    /// Without kubectl or a Kerberos ticket the cluster was never asked, so it has not failed.
+    fn from_error(error: anyhow::Error) -> Self {
+        if error.is::<kubernetes::Missing>() || matches!(error.downcast_ref(), Some(Fault::NoTicket(_))) {
+            Self::NotAsked(error)
+        } else {
+            Self::Failed(error)
+        }
+    }
+}
+
+/// What a cluster said when it was asked in full.
+struct Answer {
+    draft: ProfileDraft,
+    /// The options with which `init` would find the same.
+    source: String,
+    /// The cluster's present load, which only `apps = "auto"` asks for.
+    live: Option<LiveCluster>,
+}
+
 /// None unless the job is sized under `apps = "auto"`.
 pub fn look_up(process: &Process, inputs: &Inputs) -> Option<Result<LiveCluster, String>> {
     let profile = inputs.profile()?;
@@ -49,21 +69,9 @@ pub fn look_up(process: &Process, inputs: &Inputs) -> Option<Result<LiveCluster,
 pub fn survey(process: &Process, inputs: &mut Inputs) -> Option<Survey> {
     let profile = inputs.profile()?;
     let manager = inputs.manager(profile).ok()?;
-    let asked =
-        match (manager, &profile.kubernetes) {
-            (Manager::Kubernetes, Some(place)) => Ok(ask_kubernetes(process, place, &inputs.settings)
-                .map(|draft| (draft, "--from-kubernetes".to_owned(), None))),
-            _ => servers(process, profile, manager)
-                .map(|servers| ask_in_full(process, &servers, profile, manager, inputs.counts_apps())),
-        };
-    let (survey, live) = match asked {
-        Ok(Ok((draft, source, live))) => (Survey::Found { draft: Box::new(draft), source }, live),
-        Ok(Err(error))
-            if !error.is::<kubernetes::Missing>() && !matches!(error.downcast_ref(), Some(Fault::NoTicket(_))) =>
-        {
-            (Survey::Failed(error), None)
-        }
-        Ok(Err(cause)) | Err(cause) => (Survey::NotAsked(cause), None),
+    let (survey, live) = match ask_in_full(process, inputs, profile, manager) {
+        Ok(Answer { draft, source, live }) => (Survey::Found { draft: Box::new(draft), source }, live),
+        Err(survey) => (survey, None),
     };
     inputs.live = live.map(Ok);
     Some(survey)
@@ -77,19 +85,27 @@ pub fn ask_kubernetes(process: &Process, place: &Kubernetes, settings: &Settings
     kubernetes::survey(process, place, &pods.iter().flat_map(|pod| pod.scheduling.label_keys()).collect::<Vec<_>>())
 }
 
-/// Also gives the options with which `init` would ask the same.
-fn ask_in_full(
-    process: &Process,
-    servers: &[Server],
-    profile: &Profile,
-    manager: Manager,
-    wants_live: bool,
-) -> Result<(ProfileDraft, String, Option<LiveCluster>)> {
-    if manager == Manager::Standalone {
-        let master = standalone::Master::ask(&servers[0])?;
-        let live = if wants_live { Some(master.live()?) } else { None };
-        return Ok((master.draft(&servers[0])?, format!("--from-standalone {}", servers[0].url), live));
+/// Fails with the `Survey` that says why there is no answer.
+fn ask_in_full(process: &Process, inputs: &Inputs, profile: &Profile, manager: Manager) -> Result<Answer, Survey> {
+    if let (Manager::Kubernetes, Some(place)) = (manager, &profile.kubernetes) {
+        let draft = ask_kubernetes(process, place, &inputs.settings).map_err(Survey::from_error)?;
+        return Ok(Answer { draft, source: "--from-kubernetes".to_owned(), live: None });
     }
+    let servers = servers(process, profile, manager).map_err(Survey::NotAsked)?;
+    let answer = match manager {
+        Manager::Standalone => ask_standalone(&servers[0], inputs.counts_apps()),
+        _ => ask_yarn(process, &servers, profile, inputs.counts_apps()),
+    };
+    answer.map_err(Survey::from_error)
+}
+
+fn ask_standalone(server: &Server, wants_live: bool) -> Result<Answer> {
+    let master = standalone::Master::ask(server)?;
+    let live = if wants_live { Some(master.live()?) } else { None };
+    Ok(Answer { draft: master.draft(server)?, source: format!("--from-standalone {}", server.url), live })
+}
+
+fn ask_yarn(process: &Process, servers: &[Server], profile: &Profile, wants_live: bool) -> Result<Answer> {
     let snapshot = ResourceManager::active(servers)?.snapshot(wants_live)?;
     let live = if wants_live { Some(yarn::live::from_snapshot(&snapshot, profile)?) } else { None };
     let folder =
@@ -101,7 +117,7 @@ fn ask_in_full(
             Known::default(),
         ),
     };
-    Ok((yarn::survey::of_snapshot(&snapshot, servers, known)?, source, live))
+    Ok(Answer { draft: yarn::survey::of_snapshot(&snapshot, servers, known)?, source, live })
 }
 
 fn ask_briefly(server: &Server, profile: &Profile, manager: Manager) -> Result<LiveCluster> {

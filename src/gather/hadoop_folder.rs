@@ -25,24 +25,24 @@ pub fn managers_of_launch(process: &Process) -> Result<ManagerAddresses> {
 /// Fails with the reason that the profile does not fit, and what to do.
 pub fn compare(process: &Process, of_launch: &Result<ManagerAddresses>, profile: &Profile) -> Result<(), String> {
     let name = &profile.name;
-    let cause = match of_launch {
-        Err(error) => format!("is not that of the profile {name}, and {error}"),
-        Ok(of_launch) => match managers_of_profile(process, profile) {
-            Err(error) => format!("cannot be compared with that of the profile {name}, as {error}"),
-            Ok(of_profile) => match of_launch.compare(&of_profile) {
-                Ok(()) => return Ok(()),
-                Err((here, there)) => {
-                    format!(
-                        "names the ResourceManager {}, and the profile {name} is for {}",
-                        excerpt(here),
-                        excerpt(there)
-                    )
-                }
-            },
-        },
-    };
+    let Some(cause) = mismatch(process, of_launch, profile) else { return Ok(()) };
     let variable = if process.variable("HADOOP_CONF_DIR").is_some() { "HADOOP_CONF_DIR" } else { "YARN_CONF_DIR" };
     Err(format!("the folder in {variable} {cause}. If the cluster is the same, add --size-profile {name}"))
+}
+
+/// Why the launch's folder is not for the profile's cluster, as the end of a sentence. None if it is for that cluster.
+fn mismatch(process: &Process, of_launch: &Result<ManagerAddresses>, profile: &Profile) -> Option<String> {
+    let name = &profile.name;
+    let of_launch = match of_launch {
+        Ok(addresses) => addresses,
+        Err(error) => return Some(format!("is not that of the profile {name}, and {error}")),
+    };
+    let of_profile = match managers_of_profile(process, profile) {
+        Ok(addresses) => addresses,
+        Err(error) => return Some(format!("cannot be compared with that of the profile {name}, as {error}")),
+    };
+    let (here, there) = of_launch.compare(&of_profile).err()?;
+    Some(format!("names the ResourceManager {}, and the profile {name} is for {}", excerpt(here), excerpt(there)))
 }
 
 /// Oozie launches from a worker, which may not have the profile's folder.

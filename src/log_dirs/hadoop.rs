@@ -1,5 +1,7 @@
 //! Logs that are read through Hadoop's client, and how its listings become logs.
 
+use std::io;
+use std::ops::{ControlFlow, Range};
 use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
@@ -35,50 +37,65 @@ impl LogDir for HadoopFolder {
 }
 
 impl HadoopFolder {
-    pub fn read_in_calls(&self, logs: &[Listed], logs_a_call: usize, reading: &mut Reading) -> Result<()> {
-        let broken = |cause: anyhow::Error| anyhow!("cannot read from {}: {cause}", self.uri);
-        for (call, some) in logs.chunks(logs_a_call).enumerate() {
-            let files: Vec<_> = some.iter().map(files_of).collect();
-            let patterns: Vec<_> = files.iter().flatten().map(|(_, patterns)| patterns.clone()).collect();
-            let mut sections = self.client.read(&patterns)?;
-            let mut unread = Vec::new();
-            for (index, files) in (call * logs_a_call..).zip(&files) {
-                let (mut has_content, mut files_left) = (false, files.len());
-                let flow = reading.log(logs, index, |collector, progress| {
-                    for (name, _) in files {
-                        files_left -= 1;
-                        // A log that the client cannot read leaves nothing between two marks.
-                        if sections.advance().unwrap_or(false) && !sections.is_at_end_of_section().unwrap_or(true) {
-                            has_content = true;
-                            collector.file(name, progress.watch(&mut sections))?;
-                        }
-                    }
-                    Ok(())
-                });
-                if flow.is_break() {
-                    return Ok(());
-                }
-                (0..files_left).try_for_each(|_| sections.advance().map(drop)).map_err(|error| broken(error.into()))?;
-                sections.is_at_end_of_section().map_err(|error| broken(error.into()))?;
-                unread.extend((!has_content).then_some(&logs[index]));
-            }
-            if !unread.is_empty() {
-                let cause = sections.failure();
-                for log in unread {
-                    let error = match log.bytes == 0 && !log.is_folder {
-                        true => {
-                            anyhow!("{}: it is empty. If the application is still starting, try again later.", log.name)
-                        }
-                        false => anyhow!("cannot read {}: {cause}", log.paths[0].display()),
-                    };
-                    if (reading.each)(log, Err(error)).is_break() {
-                        return Ok(());
-                    }
-                }
+    pub fn read_in_calls(&self, logs: &[Listed], logs_per_call: usize, reading: &mut Reading) -> Result<()> {
+        for start in (0..logs.len()).step_by(logs_per_call) {
+            let batch = start..logs.len().min(start + logs_per_call);
+            if self.read_in_one_call(logs, batch, reading)?.is_break() {
+                break;
             }
         }
         Ok(())
     }
+
+    /// Starts the client once, to read the logs whose indexes are in `batch`.
+    fn read_in_one_call(&self, logs: &[Listed], batch: Range<usize>, reading: &mut Reading) -> Result<ControlFlow<()>> {
+        let broken = |cause: io::Error| anyhow!("cannot read from {}: {cause}", self.uri);
+        let files: Vec<_> = logs[batch.clone()].iter().map(files_of).collect();
+        let patterns: Vec<_> = files.iter().flatten().map(|file| file.patterns.clone()).collect();
+        let mut sections = self.client.read(&patterns)?;
+        let mut unread = Vec::new();
+        for (index, files) in batch.zip(&files) {
+            let (mut has_content, mut files_left) = (false, files.len());
+            let flow = reading.log(logs, index, |collector, progress| {
+                for file in files {
+                    files_left -= 1;
+                    // A log that the client cannot read leaves an empty section.
+                    if sections.advance().unwrap_or(false) && !sections.is_at_end_of_section().unwrap_or(true) {
+                        has_content = true;
+                        collector.file(&file.name, progress.watch(&mut sections))?;
+                    }
+                }
+                Ok(())
+            });
+            if flow.is_break() {
+                return Ok(flow);
+            }
+            for _ in 0..files_left {
+                sections.advance().map_err(broken)?;
+            }
+            sections.is_at_end_of_section().map_err(broken)?;
+            if !has_content {
+                unread.push(&logs[index]);
+            }
+        }
+        if unread.is_empty() {
+            return Ok(ControlFlow::Continue(()));
+        }
+        Ok(report_unread(&unread, &sections.failure(), reading))
+    }
+}
+
+/// Gives the reading an error for each log of which the client printed nothing.
+fn report_unread(unread: &[&Listed], cause: &anyhow::Error, reading: &mut Reading) -> ControlFlow<()> {
+    for &log in unread {
+        let error = if log.bytes == 0 && !log.is_folder {
+            anyhow!("{}: it is empty. If the application is still starting, try again later.", log.name)
+        } else {
+            anyhow!("cannot read {}: {cause}", log.paths[0].display())
+        };
+        (reading.each)(log, Err(error))?;
+    }
+    ControlFlow::Continue(())
 }
 
 /// A rolling log stays a folder, with the folder's own time.
@@ -119,19 +136,30 @@ fn listed(file: FileStatus, uri: String) -> Listed {
     }
 }
 
-/// A name for each file, and the patterns that find it. A rolling folder's files are read as one,
-/// since to list them would take another JVM.
-fn files_of(log: &Listed) -> Vec<(String, Vec<String>)> {
+/// What the collector takes as one file: all that the patterns match, one after another.
+struct LogFile {
+    name: String,
+    patterns: Vec<String>,
+}
+
+/// A rolling folder's parts are read as one file, since listing them would take another JVM.
+fn files_of(log: &Listed) -> Vec<LogFile> {
     let uris = log.paths.iter().map(|path| path.to_string_lossy().into_owned());
     if !log.is_folder {
-        return uris.filter(|uri| !is_status_file(uri)).map(|uri| (uri.clone(), vec![literal(&uri)])).collect();
+        return uris
+            .filter(|uri| !is_status_file(uri))
+            .map(|uri| LogFile { patterns: vec![literal(&uri)], name: uri })
+            .collect();
     }
     let folder: String = uris.collect();
     let parts =
         |patterns: &[&str]| patterns.iter().map(|pattern| format!("{}/events_{pattern}", literal(&folder))).collect();
     vec![
-        (format!("{folder}/events_1_.compact"), parts(&["*.compact"])),
+        LogFile { name: format!("{folder}/events_1_.compact"), patterns: parts(&["*.compact"]) },
         // In the order of their numbers. Only a compacted file's name ends in a t.
-        (format!("{folder}/events_1_"), parts(&["[0-9]_*[^t]", "[0-9][0-9]_*[^t]", "[0-9][0-9][0-9]*[^t]"])),
+        LogFile {
+            name: format!("{folder}/events_1_"),
+            patterns: parts(&["[0-9]_*[^t]", "[0-9][0-9]_*[^t]", "[0-9][0-9][0-9]*[^t]"]),
+        },
     ]
 }

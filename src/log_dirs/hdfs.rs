@@ -161,13 +161,16 @@ impl LogDir for HdfsFolder {
     }
 }
 
-/// What the collector made of the log's files, unless HDFS failed first.
+/// Whether the collector accepted a log's files. Reading them another way would not cure its error.
+type Collected = Result<()>;
+
+/// Hands a log's files to the collector. Fails only if HDFS does.
 fn feed(
     connection: &Connection,
     log: &Listed,
     collector: &mut Collector,
     progress: &mut Progress,
-) -> Result<Result<()>, Failure> {
+) -> Result<Collected, Failure> {
     if log.is_folder {
         let files = connection.list_folder(&log.paths[0].to_string_lossy())?;
         return match hadoop::rolling_log(log, files) {

@@ -100,31 +100,28 @@ impl Search {
     }
 
     fn newest_in(&mut self, dir: &dyn LogDir, user: Option<&Identity>) -> Result<()> {
-        let mut logs = dir.list(None)?;
-        let none = || match user {
-            Some(user) => {
-                anyhow!("{} holds no run of the user {}. Name a log, or an application's id.", dir.name(), user.name())
-            }
-            None => anyhow!("{} holds no event log. Name the folder that spark.eventLog.dir points to.", dir.name()),
-        };
+        let logs = dir.list(None)?;
         if logs.len() == 1 && user.is_none() {
-            return self.read(dir, &logs);
+            self.read(dir, &logs)
+        } else if dir.is_local() {
+            self.newest_in_local(dir, logs, user)
+        } else {
+            self.newest_in_remote(dir, logs, user)
         }
-        if dir.is_local() {
-            let heads = self.heads(dir, logs, user)?;
-            let newest = heads.first().ok_or_else(none)?;
-            self.notices.push(format!("Reading the newest log in the folder: {}", newest.log.name));
-            self.read(dir, std::slice::from_ref(&newest.log))?;
-            return self.offer(dir, &earlier_runs(&heads), user).map(drop);
-        }
-        logs.retain(|log| user.is_none_or(|user| user.may_be(log.owner.as_deref())));
-        // File times change when logs are copied, and YARN's ids do not.
-        let by_id = logs.iter().all(|log| names::yarn_order(&log.name).is_some());
-        if !by_id {
-            logs = dir.with_exact_times(logs)?;
-        }
-        logs.sort_by_key(|log| Reverse((log.started, names::yarn_order(&log.name).filter(|_| by_id), log.modified)));
-        logs.truncate(TRIED_FOR_THE_USERS);
+    }
+
+    /// The start of a local log is cheap to read, so this also finds earlier runs of the same job.
+    fn newest_in_local(&mut self, dir: &dyn LogDir, logs: Vec<Listed>, user: Option<&Identity>) -> Result<()> {
+        let heads = self.heads(dir, logs, user)?;
+        let newest = heads.first().ok_or_else(|| no_log_in(dir, user))?;
+        self.notices.push(format!("Reading the newest log in the folder: {}", newest.log.name));
+        self.read(dir, std::slice::from_ref(&newest.log))?;
+        self.offer(dir, &earlier_runs(&heads), user).map(drop)
+    }
+
+    /// Reads the logs that seem newest, in order, until one gives a run of the user.
+    fn newest_in_remote(&mut self, dir: &dyn LogDir, logs: Vec<Listed>, user: Option<&Identity>) -> Result<()> {
+        let logs = newest_by_listing(dir, logs, user)?;
         let (mut found, mut fault) = (None, None);
         let wanted = |run: &Run| user.is_none_or(|user| user.may_be(run.user.as_deref()));
         let mut each = |log: &Listed, run: Result<Run>| {
@@ -136,7 +133,7 @@ impl Search {
             if found.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         dir.read(&logs, &mut Reading { wanted: &wanted, progress: &mut self.progress, each: &mut each })?;
-        let Some((name, run)) = found else { return Err(fault.unwrap_or_else(none)) };
+        let Some((name, run)) = found else { return Err(fault.unwrap_or_else(|| no_log_in(dir, user))) };
         self.notices.extend(fault.map(|fault| format!("A newer log was passed over: {fault}")));
         self.notices.push(format!("Reading the newest log there: {name}"));
         self.given += 1;
@@ -210,6 +207,29 @@ impl Search {
     }
 }
 
+/// The few logs that may be the user's and that seem newest, newest first.
+fn newest_by_listing(dir: &dyn LogDir, mut logs: Vec<Listed>, user: Option<&Identity>) -> Result<Vec<Listed>> {
+    logs.retain(|log| user.is_none_or(|user| user.may_be(log.owner.as_deref())));
+    // File times change when logs are copied, and YARN's ids do not.
+    let by_id = logs.iter().all(|log| names::yarn_order(&log.name).is_some());
+    if !by_id {
+        logs = dir.with_exact_times(logs)?;
+    }
+    logs.sort_by_key(|log| Reverse((log.started, names::yarn_order(&log.name).filter(|_| by_id), log.modified)));
+    logs.truncate(TRIED_FOR_THE_USERS);
+    Ok(logs)
+}
+
+fn no_log_in(dir: &dyn LogDir, user: Option<&Identity>) -> anyhow::Error {
+    match user {
+        Some(user) => {
+            anyhow!("{} holds no run of the user {}. Name a log, or an application's id.", dir.name(), user.name())
+        }
+        None => anyhow!("{} holds no event log. Name the folder that spark.eventLog.dir points to.", dir.name()),
+    }
+}
+
+/// Keeps the later of `run` and `newest` as the newest. The other joins `earlier` if something failed in it.
 fn keep(newest: &mut Option<Run>, earlier: &mut Vec<Run>, mut run: Run) {
     let Some(newest) = newest else {
         *newest = Some(run);

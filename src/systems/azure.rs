@@ -7,26 +7,44 @@ use crate::profile::draft::ProfileDraft;
 use crate::text::{did_you_mean, excerpt};
 use crate::units::Mebibytes;
 
-/// Up to v2, the number in a name is only a rank: each with its vCPUs and its GiB of RAM. The first version, whose
-/// names have no `_v1`, lacks the ranks 5 and 15.
-const RANKED: [(u64, u64, f64); 10] = [
-    (1, 1, 3.5),
-    (2, 2, 7.0),
-    (3, 4, 14.0),
-    (4, 8, 28.0),
-    (5, 16, 56.0),
-    (11, 2, 14.0),
-    (12, 4, 28.0),
-    (13, 8, 56.0),
-    (14, 16, 112.0),
-    (15, 20, 140.0),
+/// Up to v2, the number in a size's name is only a rank. The first version, whose names have no `_v1`, lacks the ranks
+/// 5 and 15.
+const RANKED: [RankedSize; 10] = [
+    RankedSize { rank: 1, cpus: 1, ram: 3.5 },
+    RankedSize { rank: 2, cpus: 2, ram: 7.0 },
+    RankedSize { rank: 3, cpus: 4, ram: 14.0 },
+    RankedSize { rank: 4, cpus: 8, ram: 28.0 },
+    RankedSize { rank: 5, cpus: 16, ram: 56.0 },
+    RankedSize { rank: 11, cpus: 2, ram: 14.0 },
+    RankedSize { rank: 12, cpus: 4, ram: 28.0 },
+    RankedSize { rank: 13, cpus: 8, ram: 56.0 },
+    RankedSize { rank: 14, cpus: 16, ram: 112.0 },
+    RankedSize { rank: 15, cpus: 20, ram: 140.0 },
 ];
 /// From v3 on, the number is the vCPUs.
 const VCPUS: [u64; 14] = [2, 4, 8, 16, 20, 32, 48, 64, 80, 96, 104, 112, 128, 192];
 /// AMD, block storage, a local disk, isolated, low memory, Arm, and premium storage.
 const LETTERS: &str = "abdilps";
-/// YARN's GiB, by the machine's vCPUs and GiB, where Microsoft's guides or a real cluster tell it.
-const KNOWN_SHARES: [(u64, f64, f64); 3] = [(8, 28.0, 25.0), (16, 112.0, 96.0), (8, 64.0, 60.0)];
+/// The machines for which Microsoft's guidance or a real cluster shows how much memory YARN gets.
+const KNOWN_SHARES: [YarnShare; 3] = [
+    YarnShare { cpus: 8, ram: 28.0, for_yarn: 25.0 },
+    YarnShare { cpus: 16, ram: 112.0, for_yarn: 96.0 },
+    YarnShare { cpus: 8, ram: 64.0, for_yarn: 60.0 },
+];
+
+/// Memory is in GiB.
+struct RankedSize {
+    rank: u64,
+    cpus: u64,
+    ram: f64,
+}
+
+/// Memory is in GiB.
+struct YarnShare {
+    cpus: u64,
+    ram: f64,
+    for_yarn: f64,
+}
 
 struct VmSize {
     name: String,
@@ -37,7 +55,7 @@ struct VmSize {
 
 pub fn survey(typed: &str, count: u64) -> Result<ProfileDraft> {
     let VmSize { name, cpus, ram } = parse(typed).ok_or_else(|| unknown(typed))?;
-    let known = KNOWN_SHARES.iter().find(|known| (known.0, known.1) == (cpus, ram)).map(|known| known.2);
+    let known = KNOWN_SHARES.iter().find(|known| (known.cpus, known.ram) == (cpus, ram)).map(|known| known.for_yarn);
     // The lowest of the known shares, 96 of 112, with at least the 3 GiB that a D4_v2 keeps back.
     let share = known.unwrap_or((ram * 6.0 / 7.0).floor().min(ram - 3.0));
     let memory = Mebibytes((share * 1024.0) as u64);
@@ -76,8 +94,8 @@ fn parse(typed: &str) -> Option<VmSize> {
 fn by_rank(series: &str, rank: u64, letters: &str, version: u64) -> Option<(u64, f64)> {
     let is_in_version = version == 2 || (version == 1 && rank != 5 && rank != 15);
     let is_named_so = ["d", "ds"].contains(&series) && (letters.is_empty() || (rank, letters) == (15, "i"));
-    let &(_, cpus, ram) = RANKED.iter().find(|size| size.0 == rank)?;
-    (is_in_version && is_named_so).then_some((cpus, ram))
+    let size = RANKED.iter().find(|size| size.rank == rank)?;
+    (is_in_version && is_named_so).then_some((size.cpus, size.ram))
 }
 
 fn by_vcpus(series: &str, cpus: u64, letters: &str, version: u64) -> Option<(u64, f64)> {
@@ -115,8 +133,11 @@ fn unknown(typed: &str) -> anyhow::Error {
         ["D", "E"].into_iter().flat_map(|series| VCPUS.map(|cpus| format!("{series}{cpus}"))).flat_map(|size| {
             ["_v3", "a_v4", "ds_v4", "ds_v5", "ads_v5", "ds_v6", "ads_v6"].map(|family| format!("{size}{family}"))
         });
-    let names: Vec<_> =
-        RANKED.iter().flat_map(|(rank, ..)| [format!("D{rank}_v2"), format!("DS{rank}_v2")]).chain(newer).collect();
+    let names: Vec<_> = RANKED
+        .iter()
+        .flat_map(|RankedSize { rank, .. }| [format!("D{rank}_v2"), format!("DS{rank}_v2")])
+        .chain(newer)
+        .collect();
     anyhow!(
         "the VM size {} is unknown.{} Any other than the D and E series, up to v6, needs --from-yarn URL, or --cores-per-node and --memory-per-node",
         excerpt(typed),

@@ -214,29 +214,33 @@ fn field(property: Node, name: &str) -> Option<String> {
 
 /// Expands `${key}` and `${env.NAME:-default}` as Hadoop does: one that is unbound stays as it is.
 pub fn substitute(value: &str, settings: &Properties, process: &Process) -> String {
-    let look_up = |name: &str| match name.strip_prefix("env.") {
-        Some(variable) => {
-            let (variable, default) =
-                variable.split_once('-').map_or((variable, None), |(variable, default)| (variable, Some(default)));
-            let value = match variable.strip_suffix(':') {
-                _ if variable.starts_with(PASSWORD_VARIABLE) => None,
-                Some(variable) => process.variable(variable),
-                None => process.raw_variable(variable),
-            };
-            value.and_then(|value| value.to_str()).or(default).map(str::to_owned)
-        }
-        None => settings.get(name).filter(|value| value.len() <= LONGEST_VALUE).cloned(),
-    };
     let mut value = value.to_owned();
     for _ in 0..SUBSTITUTIONS {
-        let innermost = value
-            .find("${")
-            .and_then(|first| Some(first + value[first..].find('}')?))
-            .and_then(|end| Some((value[..end].rfind("${")?, end)));
-        match innermost.and_then(|(start, end)| Some((start, end, look_up(&value[start + 2..end])?))) {
-            Some((start, end, replacement)) => value.replace_range(start..=end, &replacement),
-            None => break,
-        }
+        let Some((start, end)) = innermost_reference(&value) else { break };
+        let Some(replacement) = look_up(&value[start + 2..end], settings, process) else { break };
+        value.replace_range(start..=end, &replacement);
     }
     value
+}
+
+/// The offsets of the `$` and the `}` of the first `${…}` that holds no other.
+fn innermost_reference(value: &str) -> Option<(usize, usize)> {
+    let first = value.find("${")?;
+    let end = first + value[first..].find('}')?;
+    Some((value[..end].rfind("${")?, end))
+}
+
+/// The value of `${name}`. The variable that holds our own password counts as unset.
+fn look_up(name: &str, settings: &Properties, process: &Process) -> Option<String> {
+    let Some(variable) = name.strip_prefix("env.") else {
+        return settings.get(name).filter(|value| value.len() <= LONGEST_VALUE).cloned();
+    };
+    let (variable, default) =
+        variable.split_once('-').map_or((variable, None), |(variable, default)| (variable, Some(default)));
+    let value = match variable.strip_suffix(':') {
+        _ if variable.starts_with(PASSWORD_VARIABLE) => None,
+        Some(variable) => process.variable(variable),
+        None => process.raw_variable(variable),
+    };
+    value.and_then(|value| value.to_str()).or(default).map(str::to_owned)
 }

@@ -159,22 +159,8 @@ impl Server {
     pub fn json_within<T: DeserializeOwned>(&self, path: &str, limit: u64) -> Result<T> {
         let url = format!("{}{path}", self.url);
         let mut body = self.get(&url, limit)?;
-        let start = String::from_utf8_lossy(body.fill_buf().map_err(|error| broken(&url, error.into()))?)
-            .trim_start()
-            .chars()
-            .take(300)
-            .collect::<String>();
-        match start.to_lowercase() {
-            start if start.starts_with(['{', '[']) => {}
-            start if start.is_empty() => {
-                bail!("{url} answered with an empty body. Check the address and the login, and try again")
-            }
-            start if start.contains("standby") => return Err(Fault::Standby { url: self.url.clone() }.into()),
-            start if start.starts_with('<') => bail!(
-                "{url} answered with an HTML page, perhaps a login page, and not with JSON. Check the address, and --user"
-            ),
-            _ => bail!("{url} did not answer with JSON. Check that the address is the cluster's"),
-        }
+        let first_bytes = body.fill_buf().map_err(|error| broken(&url, error.into()))?;
+        self.check_is_json(&url, first_bytes)?;
         // serde's own message would quote the reply, which may hold anything.
         serde_json::from_reader(body).map_err(|error| match error.classify() {
             Category::Io => broken(&url, io::Error::from(error).into()),
@@ -182,6 +168,22 @@ impl Server {
             _ if error.to_string().contains(super::json::TOO_MANY) => anyhow!("{url} lists more than the limit of {} items. Describe the cluster with --nodes", limits::NODES),
             _ => anyhow!("{url} answered with JSON that is not what was expected, at column {}. Check that the address is the cluster's", error.column()),
         })
+    }
+
+    /// Fails with what the reply seems to be, unless it starts as JSON does.
+    fn check_is_json(&self, url: &str, first_bytes: &[u8]) -> Result<()> {
+        let start: String = String::from_utf8_lossy(first_bytes).trim_start().chars().take(300).collect();
+        match start.to_lowercase() {
+            start if start.starts_with(['{', '[']) => Ok(()),
+            start if start.is_empty() => {
+                bail!("{url} answered with an empty body. Check the address and the login, and try again")
+            }
+            start if start.contains("standby") => Err(Fault::Standby { url: self.url.clone() }.into()),
+            start if start.starts_with('<') => bail!(
+                "{url} answered with an HTML page, perhaps a login page, and not with JSON. Check the address, and --user"
+            ),
+            _ => bail!("{url} did not answer with JSON. Check that the address is the cluster's"),
+        }
     }
 
     pub fn text(&self, path: &str) -> Result<String> {
@@ -203,16 +205,8 @@ impl Server {
             && offers(&response, "negotiate")
             && !(self.has_login() && offers(&response, "basic"))
         {
-            let host = self.host().filter(|_| self.is_named);
-            let host = host.with_context(|| {
-                format!("{url} wants Kerberos, and a ticket goes only to a host that you name. Name it too")
-            })?;
-            let token = kerberos::token(
-                host.trim_matches(['[', ']']),
-                FIRST_BYTE.min(self.timeout.map_or(FIRST_BYTE, Timeout::next_wait)),
-            );
-            let token = token.map_err(|refusal| fault::of_kerberos(&self.url, refusal))?;
-            response = self.send(url, time_for_body, Some(&format!("Negotiate {}", BASE64_STANDARD.encode(token))))?;
+            let authorization = self.kerberos_authorization(url)?;
+            response = self.send(url, time_for_body, Some(&authorization))?;
             proof = Proof::Ticket;
         } else if response.status() == 401 && proof == Proof::None && !offers(&response, "basic") {
             // Hadoop's simple authentication takes anyone's word for who they are.
@@ -221,13 +215,27 @@ impl Server {
             response = self.send(&named, time_for_body, None)?;
         }
         fault::check_status(url, &response, proof)?;
+        self.keep_session_cookie(&response);
+        Ok(response)
+    }
+
+    /// The value of an `Authorization` header that holds a ticket for this server.
+    fn kerberos_authorization(&self, url: &str) -> Result<String> {
+        let host = self.host().filter(|_| self.is_named).with_context(|| {
+            format!("{url} wants Kerberos, and a ticket goes only to a host that you name. Name it too")
+        })?;
+        let wait = FIRST_BYTE.min(self.timeout.map_or(FIRST_BYTE, Timeout::next_wait));
+        let token = kerberos::token(host.trim_matches(['[', ']']), wait)
+            .map_err(|refusal| fault::of_kerberos(&self.url, refusal))?;
+        Ok(format!("Negotiate {}", BASE64_STANDARD.encode(token)))
+    }
+
+    fn keep_session_cookie(&self, response: &Response<ureq::Body>) {
         let is_session = |cookie: &&str| cookie.strip_prefix(SESSION_COOKIE).is_some_and(|value| value.len() > 2);
-        if let Some(cookie) =
-            headers(&response, "set-cookie").filter_map(|cookie| cookie.split(';').next()).find(is_session)
-        {
+        let mut cookies = headers(response, "set-cookie").filter_map(|cookie| cookie.split(';').next());
+        if let Some(cookie) = cookies.find(is_session) {
             self.session.get_or_init(|| cookie.to_owned());
         }
-        Ok(response)
     }
 
     fn send(

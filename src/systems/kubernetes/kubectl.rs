@@ -96,32 +96,15 @@ impl Kubectl {
     pub fn list<T: DeserializeOwned>(&self, path: &str, filter: &str, mut each: impl FnMut(T)) -> Result<()> {
         let mut next = String::new();
         loop {
-            let page: Page<T> = self.run(
-                &["get", "--raw", &self.raw_path(&format!("/api/v1/{path}?limit={PAGE}{filter}{next}"))],
-                |output| {
-                    serde_json::from_reader(BufReader::with_capacity(1 << 16, output)).map_err(|error| {
-                        match error.is_io() {
-                            true => std::io::Error::from(error).into(),
-                            false => {
-                                anyhow!("the list of {path} is not what was expected, at column {}", error.column())
-                            }
-                        }
-                    })
-                },
-            )?;
+            let address = self.raw_path(&format!("/api/v1/{path}?limit={PAGE}{filter}{next}"));
+            let page: Page<T> = self.run(&["get", "--raw", &address], |output| read_page(output, path))?;
             page.items.0.into_iter().for_each(&mut each);
-            match page
-                .metadata
-                .next
-                .filter(|token| !token.is_empty())
-                .map(|token| format!("&continue={}", encoded(&token)))
-            {
-                Some(following) if following == next => {
-                    bail!("the API server gives the same page of {path} again. Try again later")
-                }
-                Some(following) => next = following,
-                None => return Ok(()),
+            let Some(token) = page.metadata.next.filter(|token| !token.is_empty()) else { return Ok(()) };
+            let following = format!("&continue={}", encoded(&token));
+            if following == next {
+                bail!("the API server gives the same page of {path} again. Try again later");
             }
+            next = following;
         }
     }
 
@@ -173,6 +156,13 @@ impl Kubectl {
             _ => outcome,
         }
     }
+}
+
+fn read_page<T: DeserializeOwned>(output: &mut Tool, path: &str) -> Result<Page<T>> {
+    serde_json::from_reader(BufReader::with_capacity(1 << 16, output)).map_err(|error| match error.is_io() {
+        true => std::io::Error::from(error).into(),
+        false => anyhow!("the list of {path} is not what was expected, at column {}", error.column()),
+    })
 }
 
 /// Kubernetes gives each pod these variables, and kubectl turns to them where it has no kubeconfig.

@@ -49,6 +49,13 @@ pub enum Creation {
 /// A queue's own settings, by the last part of the key.
 pub type Lookup<'f, 'a> = &'f dyn Fn(&str) -> Option<&'a str>;
 
+/// A queue that the walk down the tree has yet to visit.
+struct Unvisited<'a> {
+    path: String,
+    queue: Parent,
+    inherited_label: Option<&'a str>,
+}
+
 pub fn queues(settings: &Properties, cluster: &Cluster) -> Vec<Queue> {
     let global = |key: &str| {
         settings.get(&format!("{CAPACITY}{key}")).map(|value| value.trim()).filter(|value| !value.is_empty())
@@ -62,20 +69,19 @@ pub fn queues(settings: &Properties, cluster: &Cluster) -> Vec<Queue> {
     let root =
         Parent { entitlement: whole.entitlement, ..whole.child(&|key| of("root", key), [None; 2], &Claims::default()) };
 
-    let (mut queues, mut open) = (Vec::new(), vec![("root".to_owned(), root, None)]);
-    while let Some((path, queue, inherited_label)) = open.pop() {
+    let mut queues = Vec::new();
+    let mut unvisited = vec![Unvisited { path: "root".to_owned(), queue: root, inherited_label: None }];
+    while let Some(Unvisited { path, queue, inherited_label }) = unvisited.pop() {
         let names = of(&path, "queues").unwrap_or_default().split(',').map(str::trim).filter(|name| !name.is_empty());
         let children: BTreeSet<_> =
             names.filter(|_| path.matches('.').count() < DEEPEST).map(|name| format!("{path}.{name}")).collect();
         let capacity = |child: &str| vector(of(child, "capacity"));
         let claims = children.iter().fold(Claims::default(), |claims, child| claims.and(capacity(child)));
         let label = of(&path, "default-node-label-expression").or(inherited_label);
-        open.extend(
-            children
-                .iter()
-                .rev()
-                .map(|child| (child.clone(), queue.child(&|key| of(child, key), capacity(child), &claims), label)),
-        );
+        for child in children.iter().rev() {
+            let child_queue = queue.child(&|key| of(child, key), capacity(child), &claims);
+            unvisited.push(Unvisited { path: child.clone(), queue: child_queue, inherited_label: label });
+        }
 
         let is_on = |key: &str| of(&path, key).is_some_and(|on| on.eq_ignore_ascii_case("true"));
         let creation = [

@@ -1,6 +1,8 @@
 //! The capacity scheduler's arithmetic: what a queue is entitled to, from its settings and its parent's.
 //! Each pair is memory in MB, then vcores.
 
+use std::ops::Range;
+
 use crate::profile::queue::{Amount, QueueLimits};
 use crate::sizing::Cluster;
 use crate::units::Mebibytes;
@@ -124,26 +126,40 @@ impl Entitlement {
 
     /// As percents of the cluster wherever those say it all.
     pub fn limits(&self, user_limit_factor: f64, cluster: &Cluster) -> QueueLimits {
-        let counted = if cluster.enforce_vcores { 0..2 } else { 0..1 };
-        let percent = |shares: &[Share; 2], resource: usize| 100.0 * shares[resource].amount / self.whole[resource];
-        let is_plain = |shares: &[Share; 2]| {
-            counted.clone().all(|resource| {
-                !shares[resource].is_fixed && (percent(shares, resource) - percent(shares, 0)).abs() < 0.001
-            })
-        };
         let factor = tidy_factor(user_limit_factor);
-        if is_plain(&self.guaranteed) && is_plain(&self.most) {
-            let [capacity, most] = [&self.guaranteed, &self.most].map(|shares| Some(tidy(percent(shares, 0))));
-            return QueueLimits {
-                capacity,
-                max_capacity: most,
-                user_limit_factor: Some(factor),
-                ..QueueLimits::default()
-            }
-            .simplest();
+        if self.is_one_percentage(&self.guaranteed, cluster) && self.is_one_percentage(&self.most, cluster) {
+            self.limits_as_capacities(factor)
+        } else {
+            self.limits_by_resource(factor, cluster)
         }
+    }
+
+    fn percent(&self, shares: &[Share; 2], resource: usize) -> f64 {
+        100.0 * shares[resource].amount / self.whole[resource]
+    }
+
+    /// Whether the shares are the same percentage of each resource that is counted, and none is a fixed amount.
+    fn is_one_percentage(&self, shares: &[Share; 2], cluster: &Cluster) -> bool {
+        counted_resources(cluster).all(|resource| {
+            !shares[resource].is_fixed && (self.percent(shares, resource) - self.percent(shares, 0)).abs() < 0.001
+        })
+    }
+
+    fn limits_as_capacities(&self, factor: f64) -> QueueLimits {
+        let limits = QueueLimits {
+            capacity: Some(tidy(self.percent(&self.guaranteed, 0))),
+            max_capacity: Some(tidy(self.percent(&self.most, 0))),
+            user_limit_factor: Some(factor),
+            ..QueueLimits::default()
+        };
+        limits.simplest()
+    }
+
+    /// The most memory and vcores that one user may hold in the queue.
+    fn limits_by_resource(&self, factor: f64, cluster: &Cluster) -> QueueLimits {
+        let counted = counted_resources(cluster);
         // A user is measured by whichever resource they hold the larger share of.
-        let dominant = counted.clone().map(|resource| percent(&self.guaranteed, resource)).fold(0.0, f64::max);
+        let dominant = counted.clone().map(|resource| self.percent(&self.guaranteed, resource)).fold(0.0, f64::max);
         let of_user = if dominant > 0.0 && factor > 0.0 { dominant * factor / 100.0 } else { f64::INFINITY };
         let limit = |resource: usize, step: f64| {
             let for_user = (of_user * self.whole[resource] / step - 1e-6).ceil() * step;
@@ -164,6 +180,11 @@ impl Entitlement {
             ..QueueLimits::default()
         }
     }
+}
+
+/// The indexes, in a pair, of the resources that the scheduler counts.
+fn counted_resources(cluster: &Cluster) -> Range<usize> {
+    if cluster.enforce_vcores { 0..2 } else { 0..1 }
 }
 
 /// YARN's floats give 30.000002 or 29.999998 for 30. Anything else rounds down.

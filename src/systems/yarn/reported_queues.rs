@@ -46,23 +46,14 @@ pub fn of_capacity(scheduler: &QueueInfo, profile: &Profile, usual_factor: Optio
             max_allocation: largest,
             is_stopped: info.is_stopped,
         };
-        let template = |key: &str| {
-            info.template
-                .iter()
-                .find(|property| property.name.trim_start_matches("leaf-queue-template.") == key)
-                .map(|property| property.value.as_str())
-        };
-        let creation = [(info.makes_children, Creation::Managed), (info.makes_children_flexibly, Creation::Flexible)];
-        let creation = creation.into_iter().find(|(is_on, _)| *is_on).map(|(_, creation)| creation);
+        let template = |key: &str| template_value(info, key);
         let factor = info.user_limit_factor.unwrap_or(1.0);
         let usual_factor =
             usual_factor.or_else(|| info.children.iter().find(|child| child.was_made)?.user_limit_factor);
-        let mut queue = match creation {
+        let mut queue = match creation(info) {
             // Its parent's pattern stands for it, and a cluster may have thousands.
             _ if info.was_made && queue::find_or_make(&queues, &format!("{path}.new"), false).is_some() => continue,
-            Some(creation) => {
-                own.made_leaf(&path, creation, &claims(info, &cluster), &template, usual_factor, &cluster)
-            }
+            Some(kind) => own.made_leaf(&path, kind, &claims(info, &cluster), &template, usual_factor, &cluster),
             None if info.children.is_empty() && path != "root" => Queue {
                 limits: own.entitlement.limits(factor, &cluster),
                 am_share: info.am_share.and_then(capacity::am_share),
@@ -76,32 +67,48 @@ pub fn of_capacity(scheduler: &QueueInfo, profile: &Profile, usual_factor: Optio
             .filter(|label| !label.trim().is_empty() && !label.starts_with('<'));
         for (label, pool) in &pools {
             let Some(accessible) = &info.labels else { break };
-            let partition = info
-                .partitions
-                .iter()
-                .find(|partition| partition.partition_name == *label)
-                .cloned()
-                .unwrap_or_default();
-            let on_label = entitlement(&partition, false, pool);
-            let limits = if !accessible.iter().any(|name| name == label || name == ANY) {
-                QueueLimits { max_capacity: Some(0.0), ..QueueLimits::default() }
-            } else if creation.is_some() {
-                let [capacity, most] = ["capacity", "maximum-capacity"].map(|key| {
-                    template(&format!("accessible-node-labels.{label}.{key}"))
-                        .and_then(parse_vector)
-                        .unwrap_or_default()
-                });
-                on_label
-                    .of_child(capacity, most, &Claims::default().and(capacity))
-                    .limits(queue.limits.user_limit_factor.unwrap_or(-1.0), pool)
+            let limits = if accessible.iter().any(|name| name == label || name == ANY) {
+                limits_on_label(info, &queue, label, pool)
             } else {
-                on_label.limits(factor, pool)
+                QueueLimits { max_capacity: Some(0.0), ..QueueLimits::default() }
             };
             queue.labels.extend((limits != queue.limits).then(|| (label.to_string(), limits)));
         }
         queues.push(queue);
     }
     queues
+}
+
+/// How the queue creates its children on demand, if it does.
+fn creation(info: &QueueInfo) -> Option<Creation> {
+    if info.makes_children {
+        Some(Creation::Managed)
+    } else if info.makes_children_flexibly {
+        Some(Creation::Flexible)
+    } else {
+        None
+    }
+}
+
+fn template_value<'a>(info: &'a QueueInfo, key: &str) -> Option<&'a str> {
+    let property = info.template.iter().find(|found| found.name.trim_start_matches("leaf-queue-template.") == key)?;
+    Some(property.value.as_str())
+}
+
+/// The limits of `queue` on `pool`, the nodes of a label that it may use.
+fn limits_on_label(info: &QueueInfo, queue: &Queue, label: &str, pool: &Cluster) -> QueueLimits {
+    let partition = info.partitions.iter().find(|partition| partition.partition_name == label);
+    let on_label = entitlement(&partition.cloned().unwrap_or_default(), false, pool);
+    if creation(info).is_none() {
+        return on_label.limits(info.user_limit_factor.unwrap_or(1.0), pool);
+    }
+    let [capacity, most] = ["capacity", "maximum-capacity"].map(|key| {
+        template_value(info, &format!("accessible-node-labels.{label}.{key}"))
+            .and_then(parse_vector)
+            .unwrap_or_default()
+    });
+    let of_leaf = on_label.of_child(capacity, most, &Claims::default().and(capacity));
+    of_leaf.limits(queue.limits.user_limit_factor.unwrap_or(-1.0), pool)
 }
 
 /// Percents are the more exact, wherever the amounts that YARN reports beside them follow from them.
@@ -146,6 +153,13 @@ fn claims(parent: &QueueInfo, cluster: &Cluster) -> Claims {
     })
 }
 
+/// A queue of the fair scheduler that the walk down the tree has yet to visit.
+struct Unvisited<'a> {
+    path: String,
+    info: &'a QueueInfo,
+    parent_cap: Cap,
+}
+
 /// `of_file` has what a manager does not tell: which caps are percents, those of new queues, and AM shares.
 pub fn of_fair(scheduler: &QueueInfo, of_file: &[Queue], cluster: &Cluster) -> Vec<Queue> {
     let cap = |most: Option<Resource>| -> Cap {
@@ -154,10 +168,13 @@ pub fn of_fair(scheduler: &QueueInfo, of_file: &[Queue], cluster: &Cluster) -> V
         })
     };
     let marks_leaves = scheduler.descendants().iter().any(|(_, queue)| queue.is_marked_leaf);
-    let (mut queues, mut open) = (Vec::new(), vec![(String::new(), scheduler.root(), Cap::default())]);
-    while let Some((path, info, above)) = open.pop() {
-        let most = fair::tighter(cap(info.max_resources), above, cluster);
-        open.extend(info.children.iter().rev().map(|child| (child.path_under(&path), child, most)));
+    let mut queues = Vec::new();
+    let mut unvisited = vec![Unvisited { path: String::new(), info: scheduler.root(), parent_cap: Cap::default() }];
+    while let Some(Unvisited { path, info, parent_cap }) = unvisited.pop() {
+        let most = fair::tighter(cap(info.max_resources), parent_cap, cluster);
+        for child in info.children.iter().rev() {
+            unvisited.push(Unvisited { path: child.path_under(&path), info: child, parent_cap: most });
+        }
         let is_parent = path.is_empty() || !info.children.is_empty() || (marks_leaves && !info.is_marked_leaf);
         let pattern = if path.is_empty() { ANY.to_owned() } else { format!("{path}.{ANY}") };
         // With no leaf to compare it to, a queue without children may be either.
