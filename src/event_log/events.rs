@@ -367,14 +367,14 @@ pub struct Metrics {
 #[serde(default)]
 pub struct Bytes {
     #[serde(rename = "Bytes Read", alias = "Local Bytes Read", alias = "Shuffle Bytes Written")]
-    near: Amount,
+    local: Amount,
     #[serde(rename = "Remote Bytes Read")]
     remote: Amount,
 }
 
 impl Bytes {
     pub fn total(&self) -> u64 {
-        self.near.0 + self.remote.0
+        self.local.0 + self.remote.0
     }
 }
 

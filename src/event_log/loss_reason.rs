@@ -19,7 +19,7 @@ const USUAL_CONTAINERS: [&str; 2] = ["spark-kubernetes-executor", "executor"];
 pub struct Loss {
     pub death: Death,
     /// An exception in the container's last output.
-    pub last_words: Option<Symptom>,
+    pub last_exception: Option<Symptom>,
     /// What YARN saw it use when it killed it for memory.
     pub used: Option<Mebibytes>,
 }
@@ -36,7 +36,7 @@ pub fn read(reason: &str, container: Option<&str>) -> Option<Loss> {
     let death = wordings::death_in(&(code + &words.replace("exit code", ""))).unwrap_or(Death::Unexplained);
     Some(Loss {
         death,
-        last_words: death.is_bare_exit().then(|| wordings::symptom_in(reason)).flatten(),
+        last_exception: death.is_bare_exit().then(|| wordings::symptom_in(reason)).flatten(),
         used: physical_use(&words).filter(|_| death == Death::OverContainerMemory),
     })
 }

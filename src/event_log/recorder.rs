@@ -175,7 +175,7 @@ impl Recorder {
         let stage = self.stage(end.stage, end.attempt);
         let (executor, its_executor) = self.executor(&end.info.executor);
         if its_executor.host.is_empty() {
-            its_executor.host = short(&end.info.host).to_owned();
+            its_executor.host = truncated(&end.info.host).to_owned();
         }
         self.failure(executor, end);
         if let Some(peaks) = &end.peaks {
@@ -248,7 +248,7 @@ impl Recorder {
                 let is_excused = reason.is_caused_by_app == Some(false);
                 *self.excused.entry(executor).or_insert(true) &= is_excused;
                 let loss = self.loss(text(&reason.loss));
-                let is_sure = |loss: &Loss| loss.death > Death::TakenByCluster || loss.last_words.is_some();
+                let is_sure = |loss: &Loss| loss.death > Death::TakenByCluster || loss.last_exception.is_some();
                 if let Some(loss) = loss.filter(|loss| !is_excused || is_sure(loss)) {
                     record_loss(&mut self.run.executors[executor as usize], loss, time);
                 }
@@ -284,9 +284,9 @@ impl Recorder {
     }
 
     fn executor(&mut self, id: &str) -> (u32, &mut Executor) {
-        let index = self.executors.get(short(id)).copied().unwrap_or_else(|| {
+        let index = self.executors.get(truncated(id)).copied().unwrap_or_else(|| {
             let index = self.run.executors.len() as u32;
-            self.executors.insert(short(id).to_owned(), index);
+            self.executors.insert(truncated(id).to_owned(), index);
             self.run.executors.push(Executor::default());
             index
         });
@@ -296,7 +296,7 @@ impl Recorder {
 
 fn record_loss(executor: &mut Executor, loss: Loss, time: i64) {
     executor.death = executor.death.max(Some(loss.death));
-    if let Some(symptom) = loss.last_words {
+    if let Some(symptom) = loss.last_exception {
         executor.threw(symptom, time);
     }
 }
@@ -304,14 +304,14 @@ fn record_loss(executor: &mut Executor, loss: Loss, time: i64) {
 /// Spark Connect names a stage by the client's request, which holds its SQL.
 fn stage_name(logged: &str) -> &str {
     const CONNECT: &str = "Spark Connect";
-    if logged.starts_with(CONNECT) { CONNECT } else { short(logged) }
+    if logged.starts_with(CONNECT) { CONNECT } else { truncated(logged) }
 }
 
 fn millis(span: i64) -> i32 {
     span.clamp(i32::MIN.into(), i32::MAX.into()) as i32
 }
 
-fn short(name: &str) -> &str {
+fn truncated(name: &str) -> &str {
     if name.len() <= LONGEST_NAME {
         name
     } else {

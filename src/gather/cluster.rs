@@ -24,7 +24,7 @@ use crate::systems::yarn::survey::Known;
 use crate::systems::{kubernetes, standalone, yarn};
 
 /// For the whole look-up, name resolution included.
-const PATIENCE: Duration = Duration::from_millis(500);
+const LOOK_UP_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// What the cluster tells `doctor`.
 pub enum Survey {
@@ -62,7 +62,7 @@ struct Answer {
 pub fn look_up(process: &Process, inputs: &Inputs) -> Option<Result<LiveCluster, String>> {
     let profile = inputs.profile()?;
     let manager = inputs.manager(profile).ok()?;
-    inputs.counts_apps().then(|| race(process, profile, manager))
+    inputs.counts_apps().then(|| ask_all_briefly(process, profile, manager))
 }
 
 /// The whole cluster, however long that takes. Under `apps = "auto"` the same answers serve the plan.
@@ -129,8 +129,8 @@ fn ask_briefly(server: &Server, profile: &Profile, manager: Manager) -> Result<L
 
 /// Asks every manager at once, each on a thread that is left behind if it hangs. The cause of a
 /// failure is a few words: `doctor` tells the rest.
-fn race(process: &Process, profile: &Profile, manager: Manager) -> Result<LiveCluster, String> {
-    let deadline = Instant::now() + PATIENCE;
+fn ask_all_briefly(process: &Process, profile: &Profile, manager: Manager) -> Result<LiveCluster, String> {
+    let deadline = Instant::now() + LOOK_UP_TIMEOUT;
     let (sender, answers) = mpsc::channel();
     for server in servers(process, profile, manager).map_err(|error| error.to_string())? {
         let (sender, known) = (sender.clone(), profile.clone());
@@ -148,7 +148,9 @@ fn race(process: &Process, profile: &Profile, manager: Manager) -> Result<LiveCl
                 Some(Fault::NoTicket(_)) => failure = "no Kerberos ticket; run kinit",
                 _ => failure = "bad reply; run doctor",
             },
-            Err(mpsc::RecvTimeoutError::Timeout) => return Err(format!("no answer in {} ms", PATIENCE.as_millis())),
+            Err(mpsc::RecvTimeoutError::Timeout) => {
+                return Err(format!("no answer in {} ms", LOOK_UP_TIMEOUT.as_millis()));
+            }
             Err(mpsc::RecvTimeoutError::Disconnected) => return Err(failure.to_owned()),
         }
     }

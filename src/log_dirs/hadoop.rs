@@ -11,7 +11,7 @@ use crate::event_log::names::{self, Part};
 use crate::systems::hadoop::file_system::{Client, FileStatus, Listing, literal};
 
 /// As many as leave a command line short.
-pub const LOGS_A_CALL: usize = 500;
+pub const LOGS_PER_CALL: usize = 500;
 
 pub struct HadoopFolder {
     pub client: Client,
@@ -32,7 +32,7 @@ impl LogDir for HadoopFolder {
     }
 
     fn read(&self, logs: &[Listed], reading: &mut Reading) -> Result<()> {
-        self.read_in_calls(logs, LOGS_A_CALL, reading)
+        self.read_in_calls(logs, LOGS_PER_CALL, reading)
     }
 }
 

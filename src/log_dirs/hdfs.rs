@@ -30,7 +30,7 @@ pub struct HdfsFolder {
     user: Identity,
     connection: OnceLock<Result<Connection, Failure>>,
     /// Set after one wait in vain, so that there is no second.
-    has_fallen_silent: OnceLock<()>,
+    has_timed_out: OnceLock<()>,
 }
 
 impl HdfsFolder {
@@ -49,18 +49,18 @@ impl HdfsFolder {
             fallback,
             user,
             connection: OnceLock::new(),
-            has_fallen_silent: OnceLock::new(),
+            has_timed_out: OnceLock::new(),
         }
     }
 
     fn directly<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Failure>) -> Result<T, Failure> {
-        if self.has_fallen_silent.get().is_some() {
-            return Err(Failure::Silent);
+        if self.has_timed_out.get().is_some() {
+            return Err(Failure::TimedOut);
         }
         let connection = self.connection.get_or_init(|| Connection::open(&self.name_service, self.timeout));
         let outcome = connection.as_ref().map_err(Failure::clone).and_then(work);
-        if matches!(outcome, Err(Failure::Silent)) {
-            let _ = self.has_fallen_silent.set(());
+        if matches!(outcome, Err(Failure::TimedOut)) {
+            let _ = self.has_timed_out.set(());
         }
         outcome
     }
@@ -69,7 +69,7 @@ impl HdfsFolder {
     fn fallback_after(&self, failure: Failure) -> Result<HadoopFolder, String> {
         let (cause, waited) = match failure {
             Failure::Refused(answer) => return Err(format!("{answer}.")),
-            Failure::Silent => (self.timeout.why_given_up(), self.timeout.silence),
+            Failure::TimedOut => (self.timeout.why_given_up(), self.timeout.silence),
             Failure::Unable(cause) => (cause, Duration::ZERO),
         };
         let mut client =
@@ -107,10 +107,10 @@ impl HdfsFolder {
         reading: &mut Reading,
     ) -> Result<ControlFlow<()>, Box<HadoopFolder>> {
         let (has_given_run, mut fallback) = (Cell::new(false), None);
-        let is_left = Cell::new(false);
+        let has_fallen_back = Cell::new(false);
         let mut each = |log: &Listed, run| {
             has_given_run.set(true);
-            if is_left.get() { ControlFlow::Break(()) } else { (reading.each)(log, run) }
+            if has_fallen_back.get() { ControlFlow::Break(()) } else { (reading.each)(log, run) }
         };
         let mut attempt = Reading { wanted: reading.wanted, progress: reading.progress, each: &mut each };
         let flow = attempt.log(logs, index, |collector, progress| {
@@ -121,7 +121,7 @@ impl HdfsFolder {
                     Ok(_) if has_given_run.get() => "the reading broke off. Try again.".to_owned(),
                     Ok(folder) => {
                         fallback = Some(Box::new(folder));
-                        is_left.set(true);
+                        has_fallen_back.set(true);
                         String::new()
                     }
                     Err(cause) => cause,

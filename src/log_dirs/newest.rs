@@ -16,11 +16,11 @@ use crate::text::counted;
 
 /// How many of a local folder's logs are looked at for earlier runs of the same job, and how many of
 /// those are read.
-const LOOKED_AT: usize = 200;
+const LOCAL_LOGS_SCANNED: usize = 200;
 const EARLIER_RUNS: usize = 10;
 const EARLIER_BYTES: u64 = 1 << 30;
 /// Where a listing does not tell whose a log is.
-const TRIED_FOR_THE_USERS: usize = 20;
+const MOST_REMOTE_LOGS_TRIED: usize = 20;
 
 pub struct Runs {
     pub newest: Run,
@@ -84,7 +84,7 @@ impl Search {
     /// Each log must give a run. What else an archive holds is only mentioned.
     fn read(&mut self, dir: &dyn LogDir, logs: &[Listed]) -> Result<()> {
         for log in logs.chunks(1) {
-            let (runs, mut faults) = self.offer(dir, log, None)?;
+            let (runs, mut faults) = self.read_and_keep(dir, log, None)?;
             self.given += runs;
             if runs == 0 {
                 return Err(faults.pop().unwrap_or(anyhow!("{} holds no event log.", log[0].name)));
@@ -116,7 +116,7 @@ impl Search {
         let newest = heads.first().ok_or_else(|| no_log_in(dir, user))?;
         self.notices.push(format!("Reading the newest log in the folder: {}", newest.log.name));
         self.read(dir, std::slice::from_ref(&newest.log))?;
-        self.offer(dir, &earlier_runs(&heads), user).map(drop)
+        self.read_and_keep(dir, &earlier_runs(&heads), user).map(drop)
     }
 
     /// Reads the logs that seem newest, in order, until one gives a run of the user.
@@ -156,7 +156,7 @@ impl Search {
                 }
                 _ => {}
             }
-            if heads.len() >= LOOKED_AT && Some(log.modified) < latest_start {
+            if heads.len() >= LOCAL_LOGS_SCANNED && Some(log.modified) < latest_start {
                 ControlFlow::Break(())
             } else {
                 ControlFlow::Continue(())
@@ -173,7 +173,7 @@ impl Search {
     }
 
     /// How many runs the logs gave, and their faults.
-    fn offer(
+    fn read_and_keep(
         &mut self,
         dir: &dyn LogDir,
         logs: &[Listed],
@@ -216,7 +216,7 @@ fn newest_by_listing(dir: &dyn LogDir, mut logs: Vec<Listed>, user: Option<&Iden
         logs = dir.with_exact_times(logs)?;
     }
     logs.sort_by_key(|log| Reverse((log.started, names::yarn_order(&log.name).filter(|_| by_id), log.modified)));
-    logs.truncate(TRIED_FOR_THE_USERS);
+    logs.truncate(MOST_REMOTE_LOGS_TRIED);
     Ok(logs)
 }
 

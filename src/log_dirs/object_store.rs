@@ -20,9 +20,9 @@ const FOLDERS_IN_EVERY_LISTING: usize = 50;
 /// To look for rolling folders, the client lists their parent again. A store gives so many names to a request.
 const NAMES_IN_A_REQUEST: usize = 1000;
 /// The client prints nothing until it has listed them all, and must not seem to hang.
-const FOLDERS_A_CALL: usize = 200;
+const FOLDERS_PER_CALL: usize = 200;
 /// To read a folder whose files we have not listed, the client lists it once for each of four patterns.
-const FOLDERS_READ_IN_A_CALL: usize = FOLDERS_A_CALL / 4;
+const FOLDERS_READ_IN_A_CALL: usize = FOLDERS_PER_CALL / 4;
 
 pub struct StoreFolder {
     pub folder: HadoopFolder,
@@ -44,7 +44,7 @@ impl StoreFolder {
         };
         let files = listing.deeper.take();
         let mut logs = self.logs_in(listing);
-        let Some(files) = files else { return Ok(Some(self.dated_by_first_sight(logs, &Times::new()))) };
+        let Some(files) = files else { return Ok(Some(self.dated_by_first_listing(logs, &Times::new()))) };
         let folders = logs.iter().filter(|log| log.is_folder).count();
         replace_folders(&mut logs, files);
         if folders > FOLDERS_IN_EVERY_LISTING || logs.len() > NAMES_IN_A_REQUEST {
@@ -63,7 +63,7 @@ impl StoreFolder {
         hadoop::logs_in(&self.folder.uri, listing).into_iter().map(trusted).collect()
     }
 
-    fn dated_by_first_sight(&self, mut logs: Vec<Listed>, known: &Times) -> Vec<Listed> {
+    fn dated_by_first_listing(&self, mut logs: Vec<Listed>, known: &Times) -> Vec<Listed> {
         let folders = logs.iter().filter(|log| log.is_folder).map(|log| log.name.as_str());
         let times = folder_times::updated(known, folders.collect(), jiff::Timestamp::now().as_millisecond());
         logs.iter_mut().for_each(|log| log.modified = times.get(&log.name).copied().unwrap_or(log.modified));
@@ -86,7 +86,7 @@ impl LogDir for StoreFolder {
         {
             return Ok(logs);
         }
-        Ok(self.dated_by_first_sight(self.list_without_files()?, &known.unwrap_or_default()))
+        Ok(self.dated_by_first_listing(self.list_without_files()?, &known.unwrap_or_default()))
     }
 
     fn logs_of(&self, id: &str) -> Result<Vec<Listed>> {
@@ -97,12 +97,12 @@ impl LogDir for StoreFolder {
         let Some(mut times) = self.times.load() else { return Ok(logs) };
         let mut folders: Vec<_> = logs.iter().filter(|log| log.is_folder).collect();
         folders.sort_by_key(|folder| std::cmp::Reverse(folder.modified));
-        let doubtful =
-            folders.iter().enumerate().filter(|(rank, log)| *rank < FOLDERS_A_CALL || log.modified == UNKNOWN);
-        let uris: Vec<_> = doubtful.map(|(_, folder)| folder.paths[0].to_string_lossy().into_owned()).collect();
+        let to_list =
+            folders.iter().enumerate().filter(|(rank, log)| *rank < FOLDERS_PER_CALL || log.modified == UNKNOWN);
+        let uris: Vec<_> = to_list.map(|(_, folder)| folder.paths[0].to_string_lossy().into_owned()).collect();
         let mut progress = Progress::on_terminal();
-        for (call, some) in uris.chunks(FOLDERS_A_CALL).enumerate() {
-            progress.at_log(call * FOLDERS_A_CALL, uris.len());
+        for (call, some) in uris.chunks(FOLDERS_PER_CALL).enumerate() {
+            progress.at_log(call * FOLDERS_PER_CALL, uris.len());
             replace_folders(&mut logs, self.folder.client.list_folders(&self.folder.uri, some)?);
             times.extend(times_in(&logs));
             self.times.save(&times);

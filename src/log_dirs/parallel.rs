@@ -9,7 +9,7 @@ use std::thread;
 
 use anyhow::{Context, Result};
 
-use super::hadoop::LOGS_A_CALL;
+use super::hadoop::LOGS_PER_CALL;
 use super::{Listed, LogDir, Reading};
 use crate::event_log::progress::{PAUSE, Progress};
 use crate::event_log::run::Run;
@@ -33,7 +33,7 @@ pub fn read_all<T: Send>(
     let singly = |log: &[Listed], reading: &mut Reading| dir.read_without_client(&log[0], reading);
     let left = pool.read(logs.chunks(1).collect(), threads, &singly)?;
     let together = |logs: &[Listed], reading: &mut Reading| dir.read(logs, reading).map(|()| true);
-    pool.read(left.chunks(LOGS_A_CALL).collect(), threads.min(MOST_CLIENTS), &together).map(drop)
+    pool.read(left.chunks(LOGS_PER_CALL).collect(), threads.min(MOST_CLIENTS), &together).map(drop)
 }
 
 /// Reads a batch of logs, or says that it has left them.

@@ -55,5 +55,5 @@ pub fn logs_path(id: &str, attempt: Option<&str>) -> String {
 }
 
 pub fn download(server: &Server, path: &str, timeout: Timeout) -> Result<impl Read + use<>> {
-    Ok(timeout.with(server.download(path)?)?)
+    Ok(timeout.reader(server.download(path)?)?)
 }

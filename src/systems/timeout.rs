@@ -34,7 +34,7 @@ impl Timeout {
     }
 
     /// Reads on a thread, which is left behind if the source hangs.
-    pub fn with(self, mut source: impl Read + Send + 'static) -> io::Result<TimedReader> {
+    pub fn reader(self, mut source: impl Read + Send + 'static) -> io::Result<TimedReader> {
         let (sender, chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
         std::thread::Builder::new().spawn(move || {
             let mut buffer = vec![0; CHUNK];
@@ -108,13 +108,13 @@ mod tests {
     #[test]
     fn a_source_that_panics_has_failed_and_has_not_ended() {
         let mut read = Vec::new();
-        let outcome = AMPLE.with(b"start".chain(Panicking)).unwrap().read_to_end(&mut read);
+        let outcome = AMPLE.reader(b"start".chain(Panicking)).unwrap().read_to_end(&mut read);
         assert_eq!((outcome.unwrap_err().to_string().as_str(), &read[..]), ("the reading broke off", &b"start"[..]));
     }
 
     #[test]
     fn a_source_that_has_ended_stays_ended() {
-        let mut source = AMPLE.with(&b"all"[..]).unwrap();
+        let mut source = AMPLE.reader(&b"all"[..]).unwrap();
         assert_eq!([(); 3].map(|()| source.read(&mut [0; 8]).unwrap()), [3, 0, 0]);
     }
 }

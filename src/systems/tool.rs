@@ -16,7 +16,7 @@ const GRACE: Duration = Duration::from_secs(2);
 
 pub struct Tool {
     output: TimedReader,
-    complaints: Receiver<String>,
+    stderr_text: Receiver<String>,
     timeout: Timeout,
     group: Group,
 }
@@ -39,14 +39,14 @@ impl Tool {
         let (Some(stdout), Some(mut stderr)) = (program.stdout.take(), program.stderr.take()) else {
             return Err(io::ErrorKind::BrokenPipe.into());
         };
-        let (sender, complaints) = mpsc::channel();
+        let (sender, stderr_text) = mpsc::channel();
         std::thread::Builder::new().spawn(move || {
             let mut start = Vec::new();
             let _ = stderr.by_ref().take(KEPT_OF_STDERR).read_to_end(&mut start);
             let _ = io::copy(&mut stderr, &mut io::sink());
             sender.send(String::from_utf8_lossy(&start).into_owned())
         })?;
-        Ok(Self { output: timeout.with(stdout)?, complaints, timeout, group })
+        Ok(Self { output: timeout.reader(stdout)?, stderr_text, timeout, group })
     }
 
     /// Once its output has ended. Fails with what it wrote to stderr.
@@ -62,7 +62,7 @@ impl Tool {
         drop(self.group);
         match status {
             Some(status) if status.success() => Ok(()),
-            _ => Err(self.complaints.recv_timeout(GRACE.min(self.timeout.next_wait())).unwrap_or_default()),
+            _ => Err(self.stderr_text.recv_timeout(GRACE.min(self.timeout.next_wait())).unwrap_or_default()),
         }
     }
 }
@@ -85,7 +85,7 @@ impl Drop for Group {
 }
 
 /// One line of a program's complaint, without the queries of addresses, which may hold tokens.
-pub fn complaint(line: &str) -> String {
+pub fn error_line(line: &str) -> String {
     let words: Vec<_> = line.split_whitespace().map(|word| word.split('?').next().unwrap_or(word)).collect();
     words.join(" ").trim_end_matches('.').chars().take(240).collect()
 }

@@ -58,13 +58,13 @@ pub struct Listing {
 /// What one `-stat` printed.
 struct Printed {
     entries: Vec<FileStatus>,
-    complaint: Option<String>,
+    error: Option<String>,
 }
 
 impl Printed {
     /// The client also complains of a pattern that matches nothing, which is no fault.
     fn fault(&self) -> Option<&str> {
-        self.complaint.as_deref().filter(|complaint| !complaint.contains("No such file"))
+        self.error.as_deref().filter(|error| !error.contains("No such file"))
     }
 }
 
@@ -120,7 +120,7 @@ impl Client {
             Some(fault) if deeper.is_none() || printed.entries.len() < 2 => bail!("cannot list {uri}: {fault}"),
             _ if printed.entries.is_empty() => {
                 let silence = || format!("{} printed nothing. Try it by hand.", self.program.display());
-                bail!("cannot list {uri}: {}", printed.complaint.unwrap_or_else(silence))
+                bail!("cannot list {uri}: {}", printed.error.unwrap_or_else(silence))
             }
             fault => {
                 let deeper = deeper.filter(|_| fault.is_none());
@@ -153,7 +153,7 @@ impl Client {
             "{uri} lists more than the limit of {} MB. Name one log.",
             limits::LIST_BYTES >> 20
         );
-        Ok(Printed { entries, complaint: tool.finish().err().map(|stderr| self.cause(&stderr)) })
+        Ok(Printed { entries, error: tool.finish().err().map(|stderr| self.cause(&stderr)) })
     }
 
     /// Each section is the files that some patterns match, one after another.
@@ -208,7 +208,7 @@ impl Client {
             line if line.contains("No such file") => "Check the address",
             _ => "Check that you can read it with Hadoop's own client",
         };
-        format!("{}. {next_step}.", line.map_or(format!("{} failed", self.program.display()), tool::complaint))
+        format!("{}. {next_step}.", line.map_or(format!("{} failed", self.program.display()), tool::error_line))
     }
 }
 

@@ -36,14 +36,14 @@ pub enum Failure {
     /// The NameNode's own answer, which Hadoop's client would get too.
     Refused(String),
     /// Nothing came in time.
-    Silent,
+    TimedOut,
     /// Hadoop's client may do better.
     Unable(String),
 }
 
 impl From<HdfsError> for Failure {
     fn from(error: HdfsError) -> Self {
-        let first_line = |text: &str| tool::complaint(text.lines().next().unwrap_or_default());
+        let first_line = |text: &str| tool::error_line(text.lines().next().unwrap_or_default());
         let missing = || Self::Refused("No such file or directory. Check the address".into());
         match error {
             HdfsError::FileNotFound(_) => missing(),
@@ -74,13 +74,13 @@ impl Connection {
             thread::Builder::new().spawn(ask).map_err(|error| Failure::Unable(error.to_string()))?;
         }
         drop(sender);
-        let (deadline, mut failure) = (Instant::now() + timeout.next_wait(), Failure::Silent);
+        let (deadline, mut failure) = (Instant::now() + timeout.next_wait(), Failure::TimedOut);
         loop {
             match outcomes.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
                 Ok(Ok(client)) => return Ok(Self { client, timeout }),
                 Ok(Err(its_failure)) => failure = its_failure,
                 Err(mpsc::RecvTimeoutError::Disconnected) => return Err(failure),
-                Err(mpsc::RecvTimeoutError::Timeout) => return Err(Failure::Silent),
+                Err(mpsc::RecvTimeoutError::Timeout) => return Err(Failure::TimedOut),
             }
         }
     }
@@ -215,8 +215,8 @@ fn status(file: hdfs_native::client::FileStatus) -> FileStatus {
 
 async fn within<T>(timeout: Timeout, answer: impl Future<Output = T>) -> Result<T, Failure> {
     match timeout.next_wait() {
-        wait if wait.is_zero() => Err(Failure::Silent),
-        wait => tokio::time::timeout(wait, answer).await.map_err(|_| Failure::Silent),
+        wait if wait.is_zero() => Err(Failure::TimedOut),
+        wait => tokio::time::timeout(wait, answer).await.map_err(|_| Failure::TimedOut),
     }
 }
 

@@ -91,7 +91,7 @@ pub fn check_status(url: &str, response: &Response<ureq::Body>, proof: Proof) ->
     }
 }
 
-pub fn of_kerberos(url: &str, refusal: Refusal) -> Fault {
+pub fn from_kerberos(url: &str, refusal: Refusal) -> Fault {
     let wants = format!("{url} wants Kerberos (401)");
     match refusal {
         Refusal::NoLibrary => Fault::NoTicket(format!(
@@ -110,7 +110,7 @@ pub fn of_kerberos(url: &str, refusal: Refusal) -> Fault {
     }
 }
 
-pub fn broken(url: &str, error: ureq::Error) -> anyhow::Error {
+pub fn request_error(url: &str, error: ureq::Error) -> anyhow::Error {
     let cause = error.to_string();
     Fault::Unreachable(match error {
         ureq::Error::BodyExceedsLimit(limit) => format!(

@@ -26,7 +26,7 @@ use crate::process::Process;
 use crate::text::excerpt;
 use crate::{account, limits};
 pub use fault::Fault;
-use fault::{Proof, broken, headers, offers};
+use fault::{Proof, headers, offers, request_error};
 use proxy::Proxies;
 use tls::TlsConnector;
 
@@ -159,11 +159,11 @@ impl Server {
     pub fn json_within<T: DeserializeOwned>(&self, path: &str, limit: u64) -> Result<T> {
         let url = format!("{}{path}", self.url);
         let mut body = self.get(&url, limit)?;
-        let first_bytes = body.fill_buf().map_err(|error| broken(&url, error.into()))?;
+        let first_bytes = body.fill_buf().map_err(|error| request_error(&url, error.into()))?;
         self.check_is_json(&url, first_bytes)?;
         // serde's own message would quote the reply, which may hold anything.
         serde_json::from_reader(body).map_err(|error| match error.classify() {
-            Category::Io => broken(&url, io::Error::from(error).into()),
+            Category::Io => request_error(&url, io::Error::from(error).into()),
             Category::Eof => anyhow!("the reply of {url} is cut off. Try again"),
             _ if error.to_string().contains(super::json::TOO_MANY) => anyhow!("{url} lists more than the limit of {} items. Describe the cluster with --nodes", limits::NODES),
             _ => anyhow!("{url} answered with JSON that is not what was expected, at column {}. Check that the address is the cluster's", error.column()),
@@ -188,7 +188,9 @@ impl Server {
 
     pub fn text(&self, path: &str) -> Result<String> {
         let (url, mut text) = (format!("{}{path}", self.url), String::new());
-        self.get(&url, limits::REPLY_BYTES)?.read_to_string(&mut text).map_err(|error| broken(&url, error.into()))?;
+        self.get(&url, limits::REPLY_BYTES)?
+            .read_to_string(&mut text)
+            .map_err(|error| request_error(&url, error.into()))?;
         Ok(text)
     }
 
@@ -226,7 +228,7 @@ impl Server {
         })?;
         let wait = FIRST_BYTE.min(self.timeout.map_or(FIRST_BYTE, Timeout::next_wait));
         let token = kerberos::token(host.trim_matches(['[', ']']), wait)
-            .map_err(|refusal| fault::of_kerberos(&self.url, refusal))?;
+            .map_err(|refusal| fault::from_kerberos(&self.url, refusal))?;
         Ok(format!("Negotiate {}", BASE64_STANDARD.encode(token)))
     }
 
@@ -255,13 +257,13 @@ impl Server {
                 request = request.header(name, value);
             }
         }
-        request.call().map_err(|error| broken(url, error))
+        request.call().map_err(|error| request_error(url, error))
     }
 
     fn get(&self, url: &str, limit: u64) -> Result<BufReader<impl Read + use<>>> {
         let response = self.call(url, Some(BODY))?;
         if response.body().content_length().is_some_and(|length| length > limit) {
-            return Err(broken(url, ureq::Error::BodyExceedsLimit(limit)));
+            return Err(request_error(url, ureq::Error::BodyExceedsLimit(limit)));
         }
         Ok(BufReader::with_capacity(1 << 16, response.into_body().into_with_config().limit(limit).reader()))
     }

@@ -45,12 +45,12 @@ fn covers(entry: &str, host: &str) -> bool {
     };
     let (network, prefix) =
         entry.split_once('/').map_or((entry, Some(128)), |(network, prefix)| (network, prefix.parse::<u32>().ok()));
-    let (differences, bits) = match (address, network.trim_matches(['[', ']']).parse()) {
+    let (common_bits, bits) = match (address, network.trim_matches(['[', ']']).parse()) {
         (IpAddr::V4(one), Ok(IpAddr::V4(other))) => ((one.to_bits() ^ other.to_bits()).leading_zeros(), 32),
         (IpAddr::V6(one), Ok(IpAddr::V6(other))) => ((one.to_bits() ^ other.to_bits()).leading_zeros(), 128),
         _ => return false,
     };
-    prefix.is_some_and(|prefix| differences >= prefix.min(bits))
+    prefix.is_some_and(|prefix| common_bits >= prefix.min(bits))
 }
 
 #[cfg(test)]

@@ -150,7 +150,7 @@ impl Kubectl {
             Err(stderr) if !stderr.trim().is_empty() => {
                 bail!(
                     "kubectl failed: {}. Check that `kubectl get pods` works",
-                    tool::complaint(stderr.trim_end().lines().last().unwrap_or_default())
+                    tool::error_line(stderr.trim_end().lines().last().unwrap_or_default())
                 )
             }
             _ => outcome,

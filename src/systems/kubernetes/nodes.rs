@@ -52,7 +52,7 @@ pub fn describe(kubectl: &Kubectl, selected_by: &[&str], draft: &mut ProfileDraf
         );
     }
 
-    let take_off = |pod: Pod| {
+    let subtract_if_permanent = |pod: Pod| {
         // A node's static pods belong to the node itself.
         let stays =
             pod.metadata.owner_references.0.iter().any(|owner| owner.kind == "DaemonSet" || owner.kind == "Node");
@@ -61,7 +61,11 @@ pub fn describe(kubectl: &Kubectl, selected_by: &[&str], draft: &mut ProfileDraf
             (node.memory, node.cpu) = (node.memory - pod.spec.request("memory"), node.cpu - pod.spec.request("cpu"));
         }
     };
-    match kubectl.list("pods", "&fieldSelector=status.phase%21%3DSucceeded%2Cstatus.phase%21%3DFailed", take_off) {
+    match kubectl.list(
+        "pods",
+        "&fieldSelector=status.phase%21%3DSucceeded%2Cstatus.phase%21%3DFailed",
+        subtract_if_permanent,
+    ) {
         Err(error) if error.is::<Forbidden>() => {
             draft.estimate("memory_per_node", "you may not list all pods, so what daemon sets take is not known")
         }
@@ -76,8 +80,8 @@ pub fn describe(kubectl: &Kubectl, selected_by: &[&str], draft: &mut ProfileDraf
 fn why_unusable(objects::Node { metadata, spec, status }: &objects::Node) -> Option<&'static str> {
     let has_label = |(key, value): (&str, &str)| metadata.labels.get(key).is_some_and(|held| held == value);
     let is_ready = status.conditions.0.iter().any(|condition| condition.kind == "Ready" && condition.status == "True");
-    let is_passing = |taint: &objects::Taint| taint.effect != "PreferNoSchedule" && is_passing_taint(&taint.key);
-    if spec.unschedulable || !is_ready || spec.taints.0.iter().any(is_passing) {
+    let is_temporary = |taint: &objects::Taint| taint.effect != "PreferNoSchedule" && is_passing_taint(&taint.key);
+    if spec.unschedulable || !is_ready || spec.taints.0.iter().any(is_temporary) {
         Some("not ready, or cordoned")
     } else if ["kubernetes.io/os", "beta.kubernetes.io/os"].into_iter().any(|key| has_label((key, "windows"))) {
         Some("running Windows, on which Spark's images cannot start")

@@ -27,12 +27,12 @@ pub fn parse(bytes: &[u8], container_name: Option<&str>) -> Result<Pod, String> 
     let named =
         sidecars.iter().position(|container| container_name.is_some_and(|name| container.value["name"] == name));
     let own = if sidecars.is_empty() { Field::ABSENT } else { sidecars.remove(named.unwrap_or(0)) };
-    let (staying, passing): (Vec<_>, Vec<_>) = spec
+    let (init_sidecars, init_containers): (Vec<_>, Vec<_>) = spec
         .get("initContainers")?
         .items()?
         .into_iter()
         .partition(|container| container.value["restartPolicy"] == "Always");
-    sidecars.extend(staying);
+    sidecars.extend(init_sidecars);
 
     let mut pod = Pod {
         scheduling: scheduling(&spec)?,
@@ -43,11 +43,11 @@ pub fn parse(bytes: &[u8], container_name: Option<&str>) -> Result<Pod, String> 
     for sidecar in &sidecars {
         pod.sidecars = Some(pod.sidecars.unwrap_or_default() + requests(sidecar)?);
     }
-    let mut unmodelled = of_placement(&spec)?;
-    for container in sidecars.iter().chain(&passing).chain([&own]) {
-        unmodelled.extend(of_container(container)?);
+    let mut unmodelled = unmodelled_placement(&spec)?;
+    for container in sidecars.iter().chain(&init_containers).chain([&own]) {
+        unmodelled.extend(unmodelled_resource(container)?);
     }
-    for container in &passing {
+    for container in &init_containers {
         if SMALL_INIT_CONTAINER.holds(requests(container)?) == 0 {
             unmodelled
                 .push((Decides::Count, "has an init container that may ask for more than an executor".to_owned()));
@@ -131,7 +131,7 @@ fn millicores(cores: f64) -> u64 {
 }
 
 /// The rules of placement that depend on more than a profile holds.
-fn of_placement(spec: &Field) -> Result<Vec<(Decides, String)>, String> {
+fn unmodelled_placement(spec: &Field) -> Result<Vec<(Decides, String)>, String> {
     let is_set = |path: &str| Ok::<_, String>(spec.get(path)?.is_set());
     let terms = spec.get(&format!("affinity.nodeAffinity.{REQUIRED}.nodeSelectorTerms"))?.items()?;
     let names_nodes =
@@ -156,7 +156,7 @@ fn of_placement(spec: &Field) -> Result<Vec<(Decides, String)>, String> {
 }
 
 /// What a container takes of a node, other than memory and CPU.
-fn of_container(container: &Field) -> Result<Option<(Decides, String)>, String> {
+fn unmodelled_resource(container: &Field) -> Result<Option<(Decides, String)>, String> {
     let resources = [container.get("resources.requests")?.entries()?, container.get("resources.limits")?.entries()?];
     for (name, amount) in resources.into_iter().flatten() {
         if !["cpu", "memory"].contains(&name) && amount.amount()? > Some(0.0) {

@@ -29,22 +29,22 @@ pub fn parse(bytes: &[u8]) -> Result<Value, String> {
     let mut reader =
         Reader { parser: Parser::new_from_str(&text), anchors: HashMap::new(), room: MOST_EXPANDED_BYTES, line: 1 };
     reader.only_document().map_err(|cause| {
-        let slip = cause.starts_with(NOT_YAML).then(|| slip_near(&text, reader.line)).flatten();
-        let (line, cause) = slip.unwrap_or((reader.line, &cause));
+        let typo = cause.starts_with(NOT_YAML).then(|| typo_near(&text, reader.line)).flatten();
+        let (line, cause) = typo.unwrap_or((reader.line, &cause));
         format!("line {line}: {cause}")
     })
 }
 
-/// The parser may stop a line before a slip or a line after it, and in words of its own.
-fn slip_near(text: &str, stopped_at: usize) -> Option<(usize, &'static str)> {
-    let slip_in = |line: &str| match line.trim_start_matches(' ') {
+/// The parser may stop a line before a typo or a line after it, and in words of its own.
+fn typo_near(text: &str, stopped_at: usize) -> Option<(usize, &'static str)> {
+    let typo_in = |line: &str| match line.trim_start_matches(' ') {
         rest if rest.starts_with('\t') => Some("it is indented with a tab; use spaces"),
         rest if rest.starts_with("//") => Some("it has a // comment; start that with #"),
         rest if rest.contains('\u{a0}') => Some("it has a no-break space; type the line again"),
         _ => None,
     };
     let mut near = (1..).zip(text.lines()).skip(stopped_at.saturating_sub(2)).take(3);
-    near.find_map(|(number, line)| Some((number, slip_in(line)?)))
+    near.find_map(|(number, line)| Some((number, typo_in(line)?)))
 }
 
 struct Reader<'a> {

@@ -62,8 +62,8 @@ fn each_manager(settings: &Properties, key: &str, usual_port: u16) -> Vec<String
     };
     let is_ha_off = get("ha.enabled").is_some_and(|enabled| enabled.eq_ignore_ascii_case("false"));
     let ids = if is_ha_off { None } else { get("ha.rm-ids") };
-    let standbys =
+    let ha_addresses =
         ids.unwrap_or_default().split(',').take(limits::MANAGERS).filter_map(|id| address(format!(".{}", id.trim())));
-    let addresses: Vec<_> = standbys.collect();
+    let addresses: Vec<_> = ha_addresses.collect();
     if addresses.is_empty() { address(String::new()).into_iter().collect() } else { addresses }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::entitlement::{self, Claims, Entitlement, Setting, Vector, parse_vector, tidy};
+use super::entitlement::{self, Claims, Entitlement, Setting, Vector, parse_vector, round_percent_down};
 use crate::profile::queue::{ANY, Queue, without_root};
 use crate::sizing::Cluster;
 use crate::systems::hadoop::Properties;
@@ -95,7 +95,7 @@ pub fn queues(settings: &Properties, cluster: &Cluster) -> Vec<Queue> {
                     .iter()
                     .find_map(|place| TEMPLATES.iter().find_map(|template| of(place, &format!("{template}{key}"))))
             };
-            queue.made_leaf(&path, creation, &claims, &template, usual_factor(settings), cluster)
+            queue.auto_created_leaf(&path, creation, &claims, &template, usual_factor(settings), cluster)
         } else if children.is_empty() && path != "root" {
             queue.leaf(without_root(&path), &|key| of(&path, key).or_else(|| global(key)), 1.0, cluster)
         } else {
@@ -127,7 +127,7 @@ impl Parent {
     }
 
     /// The pattern for the leaves that are made under this queue.
-    pub fn made_leaf(
+    pub fn auto_created_leaf(
         &self,
         path: &str,
         creation: Creation,
@@ -177,7 +177,7 @@ pub fn usual_factor(settings: &Properties) -> Option<f64> {
 
 /// From a fraction. All of the queue is no limit.
 pub fn am_share(fraction: f64) -> Option<f64> {
-    (0.0..1.0).contains(&fraction).then(|| tidy(100.0 * fraction))
+    (0.0..1.0).contains(&fraction).then(|| round_percent_down(100.0 * fraction))
 }
 
 fn vector(text: Option<&str>) -> Vector {

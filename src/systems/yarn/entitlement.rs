@@ -126,7 +126,7 @@ impl Entitlement {
 
     /// As percents of the cluster wherever those say it all.
     pub fn limits(&self, user_limit_factor: f64, cluster: &Cluster) -> QueueLimits {
-        let factor = tidy_factor(user_limit_factor);
+        let factor = round_factor(user_limit_factor);
         if self.is_one_percentage(&self.guaranteed, cluster) && self.is_one_percentage(&self.most, cluster) {
             self.limits_as_capacities(factor)
         } else {
@@ -147,8 +147,8 @@ impl Entitlement {
 
     fn limits_as_capacities(&self, factor: f64) -> QueueLimits {
         let limits = QueueLimits {
-            capacity: Some(tidy(self.percent(&self.guaranteed, 0))),
-            max_capacity: Some(tidy(self.percent(&self.most, 0))),
+            capacity: Some(round_percent_down(self.percent(&self.guaranteed, 0))),
+            max_capacity: Some(round_percent_down(self.percent(&self.most, 0))),
             user_limit_factor: Some(factor),
             ..QueueLimits::default()
         };
@@ -170,7 +170,7 @@ impl Entitlement {
                 if share.is_fixed {
                     Amount::Fixed((share.amount + 1e-6) as u64)
                 } else {
-                    Amount::Percent(tidy_up(100.0 * share.amount / self.whole[resource]))
+                    Amount::Percent(round_percent_up(100.0 * share.amount / self.whole[resource]))
                 }
             })
         };
@@ -188,15 +188,15 @@ fn counted_resources(cluster: &Cluster) -> Range<usize> {
 }
 
 /// YARN's floats give 30.000002 or 29.999998 for 30. Anything else rounds down.
-pub fn tidy(percent: f64) -> f64 {
+pub fn round_percent_down(percent: f64) -> f64 {
     if percent.is_nan() { 0.0 } else { ((percent.clamp(0.0, 100.0) + 1e-4) * 1000.0).floor() / 1000.0 }
 }
 
 /// For a percent that stands for a whole amount, which must not come out one short.
-fn tidy_up(percent: f64) -> f64 {
+fn round_percent_up(percent: f64) -> f64 {
     if percent.is_nan() { 0.0 } else { (percent.clamp(0.0, 100.0) * 100_000.0 - 1e-4).ceil() / 100_000.0 + 0.0 }
 }
 
-fn tidy_factor(factor: f64) -> f64 {
+fn round_factor(factor: f64) -> f64 {
     if (0.001..1e6).contains(&factor) { (factor * 1000.0).round() / 1000.0 } else { -1.0 }
 }

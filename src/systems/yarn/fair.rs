@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow};
 use roxmltree::Node;
 
 use super::capacity::am_share;
-use super::entitlement::{megabytes, number, tidy};
+use super::entitlement::{megabytes, number, round_percent_down};
 use crate::limits;
 use crate::profile::placement::{PRIMARY_GROUP, Rule, SECONDARY_GROUP, SPECIFIED, UNKNOWN, USER};
 use crate::profile::queue::{ANY, Amount, DEFAULT_QUEUE, Queue, QueueLimits, without_root};
@@ -148,7 +148,7 @@ fn amounts(cap: Cap, cluster: &Cluster) -> [u64; 2] {
 
 /// `8192 mb, 4 vcores`, `memory-mb=8192, vcores=4`, `50%`, or `50% cpu, 25% memory`.
 fn parse_cap(text: &str) -> Option<Cap> {
-    let percent = |text: &str| Some(Amount::Percent(tidy(number(text.trim().strip_suffix('%')?)?)));
+    let percent = |text: &str| Some(Amount::Percent(round_percent_down(number(text.trim().strip_suffix('%')?)?)));
     if let Some(both) = percent(text) {
         return Some([Some(both); 2]);
     }

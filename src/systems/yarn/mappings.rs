@@ -33,7 +33,7 @@ struct JsonRule {
 pub fn rules(settings: &Properties) -> Vec<Rule> {
     let [legacy, overrides, format, json] =
         KEYS.map(|key| settings.get(&format!("{CAPACITY}{key}")).map_or("", |value| value.trim()));
-    let mut rules = if format.eq_ignore_ascii_case("json") { of_json(json) } else { of_legacy(legacy) };
+    let mut rules = if format.eq_ignore_ascii_case("json") { from_json(json) } else { from_legacy(legacy) };
     if settings.get(BY_APPLICATION_NAME).is_some_and(|rules| !rules.trim().is_empty()) {
         rules.push(Rule::to(UNKNOWN));
     }
@@ -44,7 +44,7 @@ pub fn rules(settings: &Properties) -> Vec<Rule> {
 }
 
 /// The first mapping that matches decides, and if its queue is missing the job goes to the default one.
-fn of_legacy(list: &str) -> Vec<Rule> {
+fn from_legacy(list: &str) -> Vec<Rule> {
     let mut rules = Vec::new();
     for mapping in list.split(',').filter(|mapping| !mapping.trim().is_empty()) {
         let rule: Rule = mapping.parse().unwrap_or(Rule::to(UNKNOWN));
@@ -55,7 +55,7 @@ fn of_legacy(list: &str) -> Vec<Rule> {
     rules
 }
 
-fn of_json(text: &str) -> Vec<Rule> {
+fn from_json(text: &str) -> Vec<Rule> {
     let Ok(JsonRules { rules: given }) = serde_json::from_str(text) else { return vec![Rule::to(UNKNOWN)] };
     let (mut rules, mut default) = (Vec::new(), DEFAULT_QUEUE.to_owned());
     for rule in given {

@@ -49,11 +49,15 @@ pub fn of_capacity(scheduler: &QueueInfo, profile: &Profile, usual_factor: Optio
         let template = |key: &str| template_value(info, key);
         let factor = info.user_limit_factor.unwrap_or(1.0);
         let usual_factor =
-            usual_factor.or_else(|| info.children.iter().find(|child| child.was_made)?.user_limit_factor);
+            usual_factor.or_else(|| info.children.iter().find(|child| child.is_auto_created)?.user_limit_factor);
         let mut queue = match creation(info) {
             // Its parent's pattern stands for it, and a cluster may have thousands.
-            _ if info.was_made && queue::find_or_make(&queues, &format!("{path}.new"), false).is_some() => continue,
-            Some(kind) => own.made_leaf(&path, kind, &claims(info, &cluster), &template, usual_factor, &cluster),
+            _ if info.is_auto_created && queue::find_or_make(&queues, &format!("{path}.new"), false).is_some() => {
+                continue;
+            }
+            Some(kind) => {
+                own.auto_created_leaf(&path, kind, &claims(info, &cluster), &template, usual_factor, &cluster)
+            }
             None if info.children.is_empty() && path != "root" => Queue {
                 limits: own.entitlement.limits(factor, &cluster),
                 am_share: info.am_share.and_then(capacity::am_share),
@@ -81,9 +85,9 @@ pub fn of_capacity(scheduler: &QueueInfo, profile: &Profile, usual_factor: Optio
 
 /// How the queue creates its children on demand, if it does.
 fn creation(info: &QueueInfo) -> Option<Creation> {
-    if info.makes_children {
+    if info.is_managed_parent {
         Some(Creation::Managed)
-    } else if info.makes_children_flexibly {
+    } else if info.is_flexible_parent {
         Some(Creation::Flexible)
     } else {
         None

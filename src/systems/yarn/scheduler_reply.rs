@@ -28,10 +28,10 @@ pub struct QueueInfo {
     pub is_stopped: bool,
     pub takes_no_apps: bool,
     pub is_marked_leaf: bool,
-    pub was_made: bool,
+    pub is_auto_created: bool,
     pub is_absolute: bool,
-    pub makes_children: bool,
-    pub makes_children_flexibly: bool,
+    pub is_managed_parent: bool,
+    pub is_flexible_parent: bool,
     /// For the leaves that it makes, the most particular first.
     pub template: Vec<Property>,
     /// On the nodes without a label, and then on each label's.
@@ -139,13 +139,11 @@ impl<'de> Visitor<'de> for QueueVisitor {
                     queue.is_stopped = fields.next_value::<Option<String>>()?.is_some_and(|state| state != "RUNNING")
                 }
                 "maxApplications" => queue.takes_no_apps = fields.next_value::<i64>()? == 0,
-                "creationMethod" => queue.was_made |= fields.next_value::<String>()?.starts_with("dynamic"),
-                "isAutoCreatedLeafQueue" => queue.was_made |= fields.next_value::<bool>()?,
+                "creationMethod" => queue.is_auto_created |= fields.next_value::<String>()?.starts_with("dynamic"),
+                "isAutoCreatedLeafQueue" => queue.is_auto_created |= fields.next_value::<bool>()?,
                 "isAbsoluteResource" => queue.is_absolute = fields.next_value()?,
-                "autoCreateChildQueueEnabled" => queue.makes_children = fields.next_value()?,
-                "autoCreationEligibility" => {
-                    queue.makes_children_flexibly = fields.next_value::<String>()? == "flexible"
-                }
+                "autoCreateChildQueueEnabled" => queue.is_managed_parent = fields.next_value()?,
+                "autoCreationEligibility" => queue.is_flexible_parent = fields.next_value::<String>()? == "flexible",
                 "leafQueueTemplate" | "autoQueueLeafTemplateProperties" | "autoQueueTemplateProperties" => {
                     let properties =
                         fields.next_value::<OneOrMany<Wrapper>>()?.0.into_iter().flat_map(|wrapper| wrapper.property.0);

@@ -180,7 +180,7 @@ fn describe_labels(draft: &mut ProfileDraft, is_exclusivity_known: bool) {
 fn describe_unreported(draft: &mut ProfileDraft, scheduler: &QueueInfo, settings: &Properties) {
     let queues = scheduler.descendants();
     if !has_capacity_settings(settings)
-        && queues.iter().any(|(_, queue)| queue.makes_children && queue.children.is_empty())
+        && queues.iter().any(|(_, queue)| queue.is_managed_parent && queue.children.is_empty())
     {
         draft.remark(
             "",
@@ -189,7 +189,7 @@ fn describe_unreported(draft: &mut ProfileDraft, scheduler: &QueueInfo, settings
     }
     let closed: Vec<_> = queues
         .iter()
-        .filter(|(_, queue)| queue.takes_no_apps && !queue.was_made)
+        .filter(|(_, queue)| queue.takes_no_apps && !queue.is_auto_created)
         .map(|(path, _)| excerpt(path))
         .take(10)
         .collect();
