@@ -1,16 +1,17 @@
-//! What the words of a failure mean, before the rest of the run is weighed.
+//! The causes that a failure's message can name. `tune` later weighs them against the rest of the run.
 
-/// How an executor ended. From the least sure to the most, so that the surest word on an executor stands.
+/// How an executor ended. The variants run from the least certain to the most, so that the greatest of several reports
+/// on one executor wins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Death {
     Unexplained,
-    /// With a code that says nothing of the cause.
+    /// It exited with a code that says nothing of the cause.
     Exited,
     /// It stopped sending heartbeats.
     Silent,
-    /// The code of `-XX:+ExitOnOutOfMemoryError`.
+    /// It exited with 3, the code of `-XX:+ExitOnOutOfMemoryError`.
     ExitedWith3,
-    /// Spark's exit where handling an uncaught exception threw another.
+    /// Spark exited with 51: handling an uncaught exception threw another.
     FailedTwice,
     /// A SIGABRT, as after a crash or under `-XX:+CrashOnOutOfMemoryError`.
     Aborted,
@@ -18,7 +19,7 @@ pub enum Death {
     Terminated,
     /// A SIGTERM on YARN, where Spark has a JVM send itself one when it is out of memory.
     TerminatedOnYarn,
-    /// A SIGKILL on YARN, which says so itself when it kills for memory, unless the kernel was quicker.
+    /// A SIGKILL on YARN. When YARN kills for memory it says so, unless the kernel was quicker.
     KilledOnYarn,
     /// A SIGKILL, as the kernel sends to a container past its memory.
     Killed,
@@ -58,7 +59,7 @@ impl Death {
     }
 }
 
-/// What an exception complains of.
+/// What an exception says went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Symptom {
     Heap,
@@ -81,7 +82,7 @@ pub enum Symptom {
     KryoBuffer,
     /// A Python worker died in native code, and said so.
     PythonFault,
-    /// A Python worker died without a word.
+    /// A Python worker died with no message.
     PythonCrash,
 }
 

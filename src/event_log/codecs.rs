@@ -9,13 +9,15 @@ const LZ4_MAGIC: &[u8] = b"LZ4Block";
 const SNAPPY_MAGIC: &[u8] = b"\x82SNAPPY\0";
 const LZF_MAGIC: &[u8] = b"ZV";
 
-/// The first bytes of a stream, and the whole of it. An error that cuts them short comes in its turn.
+/// Returns the first bytes of a stream, and a reader of the whole stream. If reading those bytes failed, the reader
+/// fails at the same place.
 pub fn peek(mut source: impl Read, length: u64) -> (Vec<u8>, impl Read) {
     let mut start = Vec::new();
     let failure = source.by_ref().take(length).read_to_end(&mut start).err();
     (start.clone(), Cursor::new(start).chain(Failure(failure)).chain(source))
 }
 
+/// A reader that repeats an earlier error, or is empty if there was none.
 struct Failure(Option<io::Error>);
 
 impl Read for Failure {
@@ -38,7 +40,7 @@ pub fn unpack<'a>(source: impl Read + 'a) -> io::Result<Box<dyn Read + 'a>> {
     })
 }
 
-/// Reads and unpacks one block. An empty one marks an end or a start, and more may follow.
+/// Reads and unpacks one block. An empty block marks the start or the end of a stream, and more blocks may follow it.
 type NextBlock = fn(&mut dyn Read) -> io::Result<Vec<u8>>;
 
 struct Blocks<R> {

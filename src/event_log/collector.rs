@@ -35,7 +35,7 @@ impl<'a> Collector<'a> {
         Self { wanted, each, open: BTreeMap::new(), entries: 0, logs: 0 }
     }
 
-    /// Fails where the source does, or where an archive is at fault. A log's own fault goes to `each`.
+    /// Fails if the source cannot be read, or if an archive is bad. An error within a log goes to `each` instead.
     pub fn file(&mut self, name: &str, source: impl Read) -> Result<()> {
         let guard = ReadGuard::default();
         let outcome = self.unpack(name, &mut guard.source(source), &guard, 0);
@@ -72,7 +72,7 @@ impl<'a> Collector<'a> {
             if !inner.ends_with('/') && !names::is_stray(inner) {
                 self.unpack(&format!("{name}/{}", inner.trim_start_matches("./")), contents, guard, depth + 1)?;
             }
-            // What the reader left is still unpacked, so it counts too.
+            // The bytes that the reader skipped are unpacked too, so they count towards the limit on expansion.
             Ok(io::copy(&mut guard.unpacker(contents), &mut io::sink()).map(drop)?)
         };
         let outcome = if is_zip {
@@ -129,6 +129,7 @@ fn tar_entries(source: impl Read, mut each: impl FnMut(&str, &mut dyn Read) -> R
     Ok(())
 }
 
+/// The warning for a rolling log that lacks some of its parts.
 fn gap_in(mut parts: Vec<Part>) -> Option<&'static str> {
     parts.sort_unstable();
     for (part, expected) in parts.into_iter().zip(1..) {

@@ -19,20 +19,20 @@ pub enum DriverEnd {
     /// The application has not ended.
     NotYet,
     Succeeded,
-    /// For physical memory, with what YARN saw it use.
+    /// YARN killed its container for passing its physical memory. `used` is what YARN saw it use.
     ContainerKilled {
         used: Option<Mebibytes>,
     },
-    /// By a SIGKILL with no reason, which the kernel or the JVM itself may have sent.
+    /// It got a SIGKILL with no reason given, which the kernel or the JVM itself may have sent.
     Killed,
     HeapExhausted,
-    /// For any other cause, or at someone's request.
+    /// It failed for any other cause, or someone asked for it to be killed.
     Failed,
 }
 
 impl DriverEnd {
-    /// Put the answer in a run's `failures.driver_end`, and its findings take it into account. In
-    /// client mode it says nothing: YARN reports a success there whatever became of the driver.
+    /// Asks the ResourceManager. The answer belongs in a run's `failures.driver_end`. It means nothing in client mode,
+    /// where YARN reports a success whatever became of the driver.
     pub fn ask_yarn(managers: &[Server], application: &str, deadline: Instant) -> Result<Self> {
         Ok(Self::from_report(&diagnostics::final_report(managers, application, deadline)?))
     }
@@ -50,7 +50,8 @@ impl DriverEnd {
         }
     }
 
-    /// The driver's exceptions and output quote what became of its executors, which is not its own end.
+    /// The driver's exceptions and output may quote an executor's failure, which must not be taken for the driver's
+    /// own.
     fn from_diagnostics(diagnostics: &str) -> Self {
         let first_line = diagnostics.lines().next().unwrap_or_default();
         if failures::task_part(first_line).is_some() {

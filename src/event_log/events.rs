@@ -56,8 +56,9 @@ pub fn parse<'a>(line: &'a str, scratch: &'a mut String) -> Option<Event<'a>> {
     )
 }
 
-/// Most of a task's line is its accumulables and, if nothing was sampled, peaks of zero, which are quicker to
-/// cut out than to skip. No landmark can stand inside a JSON string, where its quotes would be escaped.
+/// Returns a task's line without its accumulables and, if nothing was sampled, without its peaks of zero. They are most
+/// of the line, and cutting them out is quicker than parsing past them. The text that is searched for cannot occur
+/// inside a JSON string, where its quotes would be escaped.
 fn abridged<'a>(line: &str, scratch: &'a mut String) -> Option<&'a str> {
     static LANDMARKS: LazyLock<[Finder; 2]> = LazyLock::new(|| [",\"Accumulables\":[", "]},\"Task "].map(Finder::new));
     const PEAKS: &str = "},\"Task Executor Metrics\":{\"JVMHeapMemory\":0";
@@ -122,7 +123,7 @@ pub struct ApplicationStart {
 pub struct ApplicationEnd {
     #[serde(rename = "Timestamp")]
     pub time: Time,
-    /// From Spark 4 on.
+    /// Only Spark 4 and later log it.
     #[serde(rename = "ExitCode")]
     pub exit_code: Option<i64>,
 }
@@ -317,7 +318,7 @@ pub struct Reason<'a> {
     pub description: Option<String>,
     #[serde(rename = "Full Stack Trace")]
     pub trace: Option<String>,
-    /// Of a fetch that failed.
+    /// The message of a fetch that failed.
     #[serde(rename = "Message")]
     pub message: Option<String>,
     #[serde(rename = "Loss Reason")]
@@ -378,7 +379,7 @@ impl Bytes {
     }
 }
 
-/// Never negative, and small enough that no sum over a log's tasks overflows.
+/// A count or a size. It is never negative, and is small enough that no sum over a log's tasks overflows.
 #[derive(Clone, Copy, Default, Deserialize)]
 #[serde(from = "i64")]
 pub struct Amount(pub u64);
@@ -389,7 +390,7 @@ impl From<i64> for Amount {
     }
 }
 
-/// Unix milliseconds, held within some thousand years for the same reason.
+/// Unix milliseconds, clamped to about two thousand years so that no sum of times overflows.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(from = "i64")]
 pub struct Time(pub i64);

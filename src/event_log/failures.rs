@@ -10,7 +10,8 @@ use crate::units::Mebibytes;
 
 /// What follows these words was thrown in the task that failed too often.
 const BEFORE_TASK_FAILURE: &str = "most recent failure";
-/// The same for a stage that is given up: a barrier, or one with repeated fetch failures or no node left.
+/// What follows these words made Spark give up a stage: a barrier stage, or one with repeated fetch failures or no node
+/// left.
 const BEFORE_STAGE_FAILURE: &str = "Most recent failure";
 
 #[derive(Default)]
@@ -27,16 +28,16 @@ pub struct Failures {
     pub thrown: Option<String>,
     /// What failed a job or a query, and was thrown on some executor.
     pub in_tasks: BTreeSet<Symptom>,
-    /// What failed one without being put down to a task.
+    /// What failed a job or a query, and cannot be put down to a task.
     pub in_driver: BTreeSet<Symptom>,
     pub oversized_result: Option<OversizedResult>,
-    /// The wait for a broadcast that ran out, which the job's code may have set.
+    /// The timeout that a broadcast exceeded. The job's code may have set it.
     pub broadcast_seconds: Option<u64>,
-    /// No log holds this. Whoever has asked the ResourceManager sets it, before the run is diagnosed.
+    /// No log holds this. The caller that asks the ResourceManager sets it, before the run is diagnosed.
     pub driver_end: Option<DriverEnd>,
 }
 
-/// What the driver had been sent when it gave up.
+/// The results that the driver had received when they passed `spark.driver.maxResultSize`.
 #[derive(Clone, Copy)]
 pub struct OversizedResult {
     pub size: Mebibytes,
@@ -67,7 +68,7 @@ impl Failures {
 
     fn read_cause(&mut self, message: &str) {
         let of_task = task_part(message);
-        // The executor's removal has the whole reason.
+        // The event for the executor's removal has the whole reason, so it is read there.
         if of_task.is_some() && message.contains("ExecutorLostFailure") {
             return;
         }
@@ -79,7 +80,8 @@ impl Failures {
             self.oversized_result = oversized_result(message).or(self.oversized_result);
             self.broadcast_seconds = broadcast_seconds(message).max(self.broadcast_seconds);
         } else {
-            // A task that failed too often has an end of its own, which also tells whose size ran out.
+            // A task that failed too often has its own TaskEnd event, which also tells which executor ran out of
+            // memory.
             let has_own_end = message.contains(BEFORE_TASK_FAILURE);
             self.in_tasks.extend(symptom.filter(|symptom| !(has_own_end && symptom.is_about_a_size())));
         }
@@ -95,13 +97,13 @@ pub fn task_part(message: &str) -> Option<&str> {
     Some(&message[start..])
 }
 
-/// By the user, or by adaptive execution, which drops the stages that it no longer needs.
+/// Whether the job was cancelled: by the user, or by adaptive execution, which drops stages that it no longer needs.
 fn is_cancellation(message: &str) -> bool {
     let first = message.lines().next().unwrap_or_default();
     first.contains(" cancelled") && !first.contains("shut down") && !first.contains("aborted")
 }
 
-/// From `Total size of serialized results of 3 tasks (12.1 MiB) is bigger than spark.driver.maxResultSize`.
+/// Parses `Total size of serialized results of 3 tasks (12.1 MiB) is bigger than spark.driver.maxResultSize`.
 fn oversized_result(message: &str) -> Option<OversizedResult> {
     let (_, rest) = message.split_once("Total size of serialized results of ")?;
     let (tasks, rest) = rest.split_once(" tasks (")?;
@@ -109,7 +111,7 @@ fn oversized_result(message: &str) -> Option<OversizedResult> {
     Some(OversizedResult { size, tasks: tasks.parse().ok().filter(|&tasks| tasks > 0)? })
 }
 
-/// From `Could not execute broadcast in 300 secs`.
+/// Parses `Could not execute broadcast in 300 secs`.
 fn broadcast_seconds(message: &str) -> Option<u64> {
     message.split_once("Could not execute broadcast in ")?.1.split_once(' ')?.0.parse().ok()
 }

@@ -1,13 +1,13 @@
 //! Reads the reason that a manager gives for the end of a container.
 //!
-//! Beside the manager's own words it holds names, the states of sidecars, and the end of the
-//! container's log, and any of those may hold a wording by chance.
+//! Beside the cluster manager's own words, a reason holds names, the states of sidecars, and the end of the container's
+//! log. Any of those may match a row of `wordings` by chance, so they are cut out first.
 
 use super::causes::{Death, Symptom};
 use super::wordings;
 use crate::units::Mebibytes;
 
-/// YARN, Kubernetes and standalone each have their own words for it.
+/// YARN, Kubernetes and standalone each introduce an exit code in their own way.
 const BEFORE_EXIT_CODE: [&str; 5] = ["Exit status: ", "exitCode: ", "exit code ", "exited with code ", "exit code: "];
 /// What follows these is the container's own output, or its command line.
 const BEFORE_OUTPUT: [&str; 2] = ["Last 4096 bytes of", "Dump of the process-tree"];
@@ -32,7 +32,8 @@ pub fn read(reason: &str, container: Option<&str>) -> Option<Loss> {
     let before_output = BEFORE_OUTPUT.iter().filter_map(|lead| reason.find(lead)).min().unwrap_or(reason.len());
     let words = without_names(&without_sidecars(&reason[..before_output], container));
     let code = exit_code(&words).map(|code| format!("exit code {code}\n")).unwrap_or_default();
-    // The code is said once, in one way. YARN's diagnostics may go on to name a shell's.
+    // The table of wordings sees only one exit code, in one form. YARN's diagnostics may go on to give a shell's code
+    // too.
     let death = wordings::death_in(&(code + &words.replace("exit code", ""))).unwrap_or(Death::Unexplained);
     Some(Loss {
         death,
@@ -41,7 +42,8 @@ pub fn read(reason: &str, container: Option<&str>) -> Option<Loss> {
     })
 }
 
-/// A pod's headline has the exit code of whichever container ended first, so it goes too.
+/// Keeps the state of the executor's container alone. The pod's first line is dropped too, as it has the exit code of
+/// whichever container ended first.
 fn without_sidecars(reason: &str, container: Option<&str>) -> String {
     let Some((of_pod, containers)) = reason.split_once(BEFORE_CONTAINER) else { return reason.to_owned() };
     let blocks = || containers.split(BEFORE_CONTAINER).map(|block| block.split_once('\n').unwrap_or((block, "")));
@@ -66,7 +68,7 @@ fn exit_code(reason: &str) -> Option<i32> {
     rest.split(|character: char| !character.is_ascii_digit() && character != '-').next()?.parse().ok()
 }
 
-/// From `2.5 GB of 2 GB physical memory used`.
+/// Parses the first amount in `2.5 GB of 2 GB physical memory used`.
 fn physical_use(reason: &str) -> Option<Mebibytes> {
     let (before, _) = reason.split_once(" physical memory used")?;
     let mut words = before.rsplit(' ').skip(3);

@@ -1,23 +1,23 @@
 //! What an executor's memory held while its tasks ran.
 //!
-//! Spark looks every 10 s unless told otherwise, and each task reports the highest figures that were seen during it.
+//! Spark samples memory every 10 s by default, and each task reports the highest figures that were seen while it ran.
 
 use super::events::Peaks;
 use crate::units::Mebibytes;
 
 #[derive(Default)]
 pub struct MemoryUse {
-    /// In the order of the log.
+    /// The readings are in the order of the log.
     pub readings: Vec<Reading>,
     pub peaks: MemoryPeaks,
 }
 
-/// Memory is in MB.
+/// The peaks that one task or stage reported, in MB.
 #[derive(Clone, Copy)]
 pub struct Reading {
     /// When its task ended, in Unix seconds.
     pub time: u32,
-    /// Garbage and all.
+    /// The heap in use, including garbage.
     pub heap: u32,
     /// The most that Spark had so far handed out for execution, and what it now stores. Execution's pages are so large
     /// that they linger in the heap long after they are freed.
@@ -26,14 +26,14 @@ pub struct Reading {
     pub resident: u32,
 }
 
-/// Zero where the log shows none.
+/// An executor's highest figures. Each is zero where the log shows none.
 #[derive(Clone, Copy, Default)]
 pub struct MemoryPeaks {
     pub heap: Mebibytes,
     pub storage: Mebibytes,
     pub execution: Mebibytes,
     pub off_heap: Mebibytes,
-    /// These three are there only where the process tree is measured.
+    /// This and the next two are logged only if Spark measures the process tree.
     pub jvm_resident: Mebibytes,
     pub workers_resident: Mebibytes,
     pub workers_virtual: Mebibytes,

@@ -5,7 +5,7 @@ const IN_PROGRESS: &str = ".inprogress";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Part {
-    /// Of a rolling log. A compacted one replaces all before it.
+    /// A part of a rolling log. A compacted part replaces all those before it.
     Numbered { number: u64, is_compact: bool },
     /// Databricks closes a part every so often, and names it by the time.
     Dated,
@@ -40,7 +40,8 @@ pub fn part(path: &str) -> Option<(String, Part)> {
         .then(|| (format!("{folder}eventlog"), if is_date { Part::Dated } else { Part::Latest }))
 }
 
-/// Hadoop's checksums and markers, and what a Mac or Windows leaves in a folder.
+/// Whether the file is no log: one of Hadoop's checksums or markers, or something that macOS or Windows leaves in a
+/// folder.
 pub fn is_stray(path: &str) -> bool {
     let name = file_name(path);
     name.starts_with(['.', '_'])
@@ -64,7 +65,7 @@ pub fn is_log_of(name: &str, id: &str) -> bool {
     stem(name).strip_prefix(id).is_some_and(|rest| rest.is_empty() || is_attempt(rest))
 }
 
-/// As YARN, standalone, a local run and Kubernetes make them.
+/// Whether the word has the form of an id from YARN, standalone, a local run or Kubernetes.
 pub fn is_application_id(word: &str) -> bool {
     let has_only = |lead: &str, allowed: fn(u8) -> bool| {
         word.strip_prefix(lead).is_some_and(|rest| !rest.is_empty() && rest.bytes().all(allowed))
@@ -76,7 +77,7 @@ pub fn is_application_id(word: &str) -> bool {
         || (word.len() > 30 && has_only("spark-", |byte| byte.is_ascii_hexdigit()))
 }
 
-/// YARN numbers applications as they come, after the time of its own start.
+/// A key that sorts YARN's logs by age: an id holds the ResourceManager's start time, and then a counter.
 pub fn yarn_order(name: &str) -> Option<Vec<u64>> {
     stem(name).strip_prefix("application_")?.split('_').map(|number| number.parse().ok()).collect()
 }

@@ -1,7 +1,7 @@
 //! Finds a phrase of the table of wordings in a message.
 //!
-//! A phrase lies within one line. `…` stands for any text, a leading `^` for the start of the line,
-//! and a number at its end matches no longer number.
+//! A phrase lies within one line. `…` stands for any text, and a leading `^` for the start of the line. A number at its
+//! end must match whole: `code 3` is not in `code 35`.
 
 use memchr::memmem;
 

@@ -15,7 +15,7 @@ pub struct Progress {
     bytes: Arc<AtomicU64>,
     /// How many logs are done, and of how many.
     logs: (u64, u64),
-    /// None where nobody is watching.
+    /// When the line is next drawn. None if it is never shown.
     next_due: Option<Instant>,
     is_shown: bool,
 }
@@ -31,7 +31,7 @@ impl Progress {
         Self { bytes: Arc::default(), logs: (0, 0), next_due: None, is_shown: false }
     }
 
-    /// It shows nothing itself, and what it reads counts towards this one.
+    /// A counter for another thread. It shows nothing itself, and the bytes that it reads are added to this one's.
     pub fn for_another_thread(&self) -> Self {
         Self { bytes: self.bytes.clone(), logs: (0, 0), next_due: None, is_shown: false }
     }

@@ -1,5 +1,5 @@
-//! Watches one file on its way through the unpackers, which would hide why a read failed, and
-//! would expand a small file without end.
+//! Guards the reading of one file through its decompressors. It keeps the source's own error, which they would hide,
+//! and it stops a small file from expanding without limit.
 
 use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
@@ -14,10 +14,12 @@ pub struct ReadGuard {
 }
 
 impl ReadGuard {
+    /// Wraps the file itself, to count its packed bytes and to keep its error.
     pub fn source<R: Read>(&self, source: R) -> impl Read {
         Counted { source, guard: self, is_source: true }
     }
 
+    /// Wraps a decompressor's output, which fails once the file has expanded too far.
     pub fn unpacker<R: Read>(&self, source: R) -> impl Read {
         Counted { source, guard: self, is_source: false }
     }

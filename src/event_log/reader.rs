@@ -11,11 +11,12 @@ use crate::limits;
 use crate::text::counted;
 use crate::text::file::{self, Encoding};
 
-/// A file with no event this far in is something else.
+/// A file with no event in this many lines is not an event log.
 const LINES_TO_FIRST_EVENT: u64 = 100;
 const BUFFER: usize = 1 << 17;
 
-/// Asked once a run's name, user and settings are known. On a no, the rest of its log is skipped.
+/// A filter that is called once a run's name, user and settings are known. If it returns false, the rest of the log is
+/// skipped.
 pub type Wanted<'a> = &'a dyn Fn(&Run) -> bool;
 
 pub struct Reader<'a> {
@@ -49,7 +50,8 @@ impl<'a> Reader<'a> {
         self.is_unwanted
     }
 
-    /// Fails only past a limit, or on what is no log. Damage ends the part, and is told at the end.
+    /// Reads one part of the log. Fails only past a limit, or if this is no event log. Damage ends the part, and
+    /// `finish` warns of it.
     pub fn part(&mut self, source: impl Read) -> Result<()> {
         let mut text = BufReader::with_capacity(BUFFER, source);
         let mut long_line = Vec::new();

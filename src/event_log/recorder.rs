@@ -17,7 +17,7 @@ use crate::units::Mebibytes;
 
 /// In local mode the driver is the only executor.
 const DRIVER: &str = "driver";
-/// Far longer than the name of any host, executor or stage.
+/// Names are cut to this length, which is far more than any real host, executor or stage has.
 const LONGEST_NAME: usize = 255;
 const EXECUTOR_CONTAINER: &str = "spark.kubernetes.executor.podTemplateContainerName";
 const KRYO_BUFFER: &str = "spark.kryoserializer.buffer.max";
@@ -28,10 +28,12 @@ pub struct Recorder {
     executors: HashMap<String, u32>,
     /// Why each executor was removed, which matters only if that was before the application's end.
     removals: HashMap<u32, Loss>,
-    /// For each executor that was lost with tasks, whether Spark cleared the job of blame for all of them.
+    /// For each executor that was lost with running tasks, whether Spark said of all of them that the job was not the
+    /// cause.
     excused: HashMap<u32, bool>,
     stages: HashMap<(i64, i64), u32>,
-    /// For each stage, the time from which its tasks' launches are counted meanwhile.
+    /// For each stage, the time that its tasks' launches are counted from, until `finish` counts them from the stage's
+    /// submission.
     origins: Vec<Option<i64>>,
 }
 
@@ -139,7 +141,7 @@ impl Recorder {
         run
     }
 
-    /// These are what really ran: code that sets a size beats any flag.
+    /// The logged settings are what really ran, since a size that is set in code beats any flag.
     fn environment(&mut self, environment: Environment) {
         self.run.settings = Default::default();
         for (key, value) in environment.settings.iter().filter(|(key, _)| keys::is_read(key)) {
@@ -228,7 +230,7 @@ impl Recorder {
         stage.total_execution += metrics.peak_execution.0;
     }
 
-    /// What a task's end says of its executor.
+    /// Records what a failed task's end says of its executor.
     fn failure(&mut self, executor: u32, end: &TaskEnd) {
         fn text(field: &Option<String>) -> &str {
             field.as_deref().unwrap_or_default()
@@ -267,7 +269,7 @@ impl Recorder {
         Some(loss)
     }
 
-    /// Zero means that nothing was sampled.
+    /// Records a sample of memory. A heap of zero means that nothing was sampled.
     fn peaks(&mut self, executor: u32, stage: u32, peaks: &Peaks, time: i64) {
         if peaks.heap.0 > 0 {
             self.run.executors[executor as usize].memory.record(peaks, time);
@@ -275,6 +277,7 @@ impl Recorder {
         }
     }
 
+    /// The stage's index in the run. A new stage is added first.
     fn stage(&mut self, id: i64, attempt: i64) -> u32 {
         *self.stages.entry((id, attempt)).or_insert_with(|| {
             self.run.stages.push(Stage { id, submitted: i64::MAX, ..Stage::default() });
@@ -283,6 +286,7 @@ impl Recorder {
         })
     }
 
+    /// The executor and its index in the run. A new executor is added first.
     fn executor(&mut self, id: &str) -> (u32, &mut Executor) {
         let index = self.executors.get(truncated(id)).copied().unwrap_or_else(|| {
             let index = self.run.executors.len() as u32;

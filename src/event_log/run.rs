@@ -30,14 +30,14 @@ pub struct Run {
     pub spark_version: Option<String>,
     pub started: Option<i64>,
     pub ended: Option<i64>,
-    /// These hold secrets: nothing prints them.
+    /// The settings may hold secrets, so nothing prints them.
     pub settings: Settings,
     pub has_settings: bool,
     /// `spark.kryoserializer.buffer.max`, which no launch reads.
     pub kryo_buffer: Option<Mebibytes>,
     /// The driver's Java command line, which may hold secrets too.
     pub command: Option<String>,
-    /// Its working directory.
+    /// The driver's working directory.
     pub folder: Option<PathBuf>,
     /// It ran a streaming query, or a DStream.
     pub is_stream: bool,
@@ -46,7 +46,7 @@ pub struct Run {
     /// The heap that each resource profile asks for, if it does.
     pub profile_heaps: BTreeMap<u32, Mebibytes>,
     pub stages: Vec<Stage>,
-    /// By stage, and in each stage by launch.
+    /// The tasks are sorted by stage, and within each stage by launch.
     pub tasks: Vec<Task>,
     pub totals: Totals,
     pub failures: Failures,
@@ -97,7 +97,7 @@ pub struct Stage {
     pub is_barrier: bool,
     /// It fills or reads a cache in memory.
     pub has_cache: bool,
-    /// The execution memory of its tasks in bytes: of the largest, and of all together.
+    /// The peak execution memory of its largest task, and the sum over all its tasks, in bytes.
     pub largest_execution: u64,
     pub total_execution: u64,
 }
@@ -112,12 +112,12 @@ impl Stage {
         }
     }
 
-    /// From the launch of the first of its tasks to the finish of the last.
+    /// The times at which its first task was launched and its last one finished.
     pub fn span(&self, tasks: &[Task]) -> (i64, i64) {
         (self.submitted + tasks.first().map_or(0, |first| i64::from(first.launch)), self.last_finish)
     }
 
-    /// With its largest task beside average ones.
+    /// The execution memory that one executor needs to run the largest task, with average tasks in its other slots.
     pub fn execution_on_one_executor(&self, slots: u64) -> Mebibytes {
         let others = (self.total_execution / self.planned_tasks.max(1))
             .saturating_mul(slots.min(self.planned_tasks).saturating_sub(1));
@@ -127,7 +127,7 @@ impl Stage {
 
 #[derive(Clone, Copy)]
 pub struct Task {
-    /// Indexes into the run's lists.
+    /// This and `executor` are indexes into the run's lists.
     pub stage: u32,
     pub executor: u32,
     /// Milliseconds after its stage's `submitted`.
@@ -204,7 +204,7 @@ impl Run {
         self.executors.iter().map(|executor| executor.profile).filter(|&profile| profile != DEFAULT_PROFILE).collect()
     }
 
-    /// The most that were alive at once.
+    /// The most executors of the resource profile that were alive at once.
     pub fn peak_executors(&self, profile: u32) -> u64 {
         let changes = |executor: &Executor| {
             [executor.added.map(|added| (added, 1)), executor.added.and(executor.removed).map(|removed| (removed, -1))]
@@ -245,7 +245,7 @@ impl Run {
         &self.executors[task.executor as usize].host
     }
 
-    /// From its launch to its finish.
+    /// The times of the task's launch and finish.
     pub fn span_of(&self, task: &Task) -> (i64, i64) {
         let launch = self.stages[task.stage as usize].submitted + i64::from(task.launch);
         (launch, launch + i64::from(task.duration))
@@ -263,13 +263,13 @@ impl Run {
             .map(|tasks| (&self.stages[tasks[0].stage as usize], tasks))
     }
 
-    /// From the first task's launch to the last one's finish.
+    /// The times of the first task's launch and of the last one's finish.
     pub fn busy(&self) -> Option<(i64, i64)> {
         let first = self.by_stage().map(|(stage, tasks)| stage.span(tasks).0).min()?;
         Some((first, self.by_stage().map(|(stage, _)| stage.last_finish).max()?.max(first)))
     }
 
-    /// From the application's start to its end, as far as the log tells either.
+    /// The times of the application's start and end. Where the log lacks one, its tasks' times stand in.
     pub fn span(&self) -> Option<(i64, i64)> {
         let (first, last) = self.busy()?;
         Some((self.started.unwrap_or(first).min(first), self.ended.unwrap_or(last).max(last)))

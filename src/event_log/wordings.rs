@@ -37,7 +37,7 @@ const WORDINGS: &[(&str, Meaning, &str)] = &[
     ("Usage of EmptyDir volume…exceeds the limit",          Loss(OverDiskLimit),       "Kubernetes"),
     ("low on resource: ephemeral-storage…was using",        Loss(NodeDiskFull),        "Kubernetes"),
 
-    // An end in good order.
+    // The executor was ended on purpose.
     ("killed by driver",                                    Loss(Released),            "Spark"),
     ("explicit termination",                                Loss(Released),            "Spark, on YARN"),
     ("exited after Application shutdown",                   Loss(Released),            "Spark 3.5 and 4, on YARN"),
@@ -46,7 +46,7 @@ const WORDINGS: &[(&str, Meaning, &str)] = &[
     ("Executor decommission",                               Loss(Released),            "Spark 3.1 on"),
     ("decommissioned",                                      Loss(Released),            "Spark 3.1 on"),
 
-    // The cluster's doing.
+    // The cluster took the executor away.
     ("preempted",                                           Loss(TakenByCluster),      "YARN, and Spark on it"),
     ("exited because of a YARN event",                      Loss(TakenByCluster),      "Spark, on YARN"),
     ("*lost* node",                                         Loss(TakenByCluster),      "YARN"),
@@ -128,7 +128,7 @@ const WORDINGS: &[(&str, Meaning, &str)] = &[
     ("java.lang.OutOfMemoryError",                          Thrown(Heap),              "Java"),
     ("OutOfMemoryError: Java heap space",                   Thrown(Heap),              "Java"),
     ("Not enough memory to build and broadcast",            Thrown(Heap),              "Spark"),
-    // A table with keys of whole numbers stays in the heap there, even with off-heap memory on.
+    // In that version a hash relation with integer keys stays in the heap, even with off-heap memory on.
     ("Can't acquire…bytes memory to build hash relation",   Thrown(Heap),              "Spark 3.5"),
     ("Unable to acquire…bytes of memory",                   Thrown(ExecutionMemory),   "Spark"),
     ("There is not enough memory to build hash map",        Thrown(ExecutionMemory),   "Spark"),

@@ -40,7 +40,8 @@ pub fn entries(mut source: impl BufRead, mut each: impl FnMut(&str, &mut dyn Rea
     if signature.starts_with(b"PK") { Ok(()) } else { Err(io::Error::from(io::ErrorKind::InvalidData).into()) }
 }
 
-/// A descriptor's two sizes have 4 bytes each, or 8.
+/// Skips the rest of an entry's descriptor, whose two sizes have either 4 or 8 bytes each, and reads the next
+/// signature.
 fn next_signature(source: &mut impl Read, header: &Header) -> io::Result<[u8; 4]> {
     if header.flags & HAS_DESCRIPTOR == 0 {
         return take(source);
@@ -95,7 +96,7 @@ enum Body<R> {
     Deflated(DeflateDecoder<R>),
 }
 
-/// Fails at its end if its checksum is wrong.
+/// One entry's contents. Reading fails at their end if the checksum is wrong.
 struct Entry<'a, R> {
     body: Body<R>,
     header: &'a Header,

@@ -1,4 +1,4 @@
-//! Asks the profile's cluster: at a launch within a time that nobody notices, and for `doctor` in full.
+//! Asks the profile's cluster. A launch asks briefly, under a short timeout, and `doctor` asks in full.
 
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
@@ -23,7 +23,7 @@ use crate::systems::yarn::resource_manager::ResourceManager;
 use crate::systems::yarn::survey::Known;
 use crate::systems::{kubernetes, standalone, yarn};
 
-/// For the whole look-up, name resolution included.
+/// The time limit for a launch's whole look-up, name resolution included.
 const LOOK_UP_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// What the cluster tells `doctor`.
@@ -58,14 +58,14 @@ struct Answer {
     live: Option<LiveCluster>,
 }
 
-/// None unless the job is sized under `apps = "auto"`.
+/// Asks briefly for the cluster's present load. None unless the job is sized under `apps = "auto"`.
 pub fn look_up(process: &Process, inputs: &Inputs) -> Option<Result<LiveCluster, String>> {
     let profile = inputs.profile()?;
     let manager = inputs.manager(profile).ok()?;
     inputs.counts_apps().then(|| ask_all_briefly(process, profile, manager))
 }
 
-/// The whole cluster, however long that takes. Under `apps = "auto"` the same answers serve the plan.
+/// Asks for the whole cluster, however long that takes. Under `apps = "auto"` the same answers also fill `inputs.live`.
 pub fn survey(process: &Process, inputs: &mut Inputs) -> Option<Survey> {
     let profile = inputs.profile()?;
     let manager = inputs.manager(profile).ok()?;
@@ -77,7 +77,7 @@ pub fn survey(process: &Process, inputs: &mut Inputs) -> Option<Survey> {
     Some(survey)
 }
 
-/// The profile that it drafts keeps each label that the job's selectors and pod templates go by.
+/// Drafts a profile from Kubernetes. It keeps each node label that the job's selectors and pod templates use.
 pub fn ask_kubernetes(process: &Process, place: &Kubernetes, settings: &Settings) -> Result<ProfileDraft> {
     let values = Values { settings, version: None };
     let templates = super::pod_templates::read(settings).into_iter().filter_map(|template| template.pod.ok());

@@ -11,7 +11,8 @@ use crate::systems::hadoop::xml;
 use crate::systems::yarn::addresses::ManagerAddresses;
 use crate::text::excerpt;
 
-/// The first that has a yarn-site.xml. Spark puts both variables on its class path, so each may be a list.
+/// The first folder in HADOOP_CONF_DIR or YARN_CONF_DIR that has a yarn-site.xml. Spark puts both variables on its
+/// class path, so each may be a list.
 pub fn of_launch(process: &Process) -> Option<PathBuf> {
     let lists = ["HADOOP_CONF_DIR", "YARN_CONF_DIR"].into_iter().filter_map(|name| process.variable(name));
     let mut dirs = lists.flat_map(std::env::split_paths);
@@ -45,7 +46,8 @@ fn mismatch(process: &Process, of_launch: &Result<ManagerAddresses>, profile: &P
     Some(format!("names the ResourceManager {}, and the profile {name} is for {}", excerpt(here), excerpt(there)))
 }
 
-/// Oozie launches from a worker, which may not have the profile's folder.
+/// The ResourceManagers in the profile's folder, or else the profile's own list: Oozie launches from a worker, which
+/// may not have that folder.
 fn managers_of_profile(process: &Process, profile: &Profile) -> Result<ManagerAddresses> {
     let dir = profile.hadoop_conf_dir.as_deref().filter(|dir| dir.join("yarn-site.xml").exists());
     let in_folder = dir.context("that has no yarn-site.xml here").and_then(|dir| managers_in(process, dir));

@@ -9,7 +9,7 @@ use crate::spark::settings::Settings;
 use crate::systems::hadoop::xml;
 use crate::systems::{ambari, http};
 
-/// The one that Spark's settings tell YARN to link to.
+/// The History Server that Spark's settings tell YARN to link to.
 pub fn in_settings(process: &Process, settings: &Settings, profile: &Profile) -> Option<String> {
     let address = settings.text(keys::HISTORY_SERVER)?;
     if !address.contains("${") {
@@ -21,7 +21,7 @@ pub fn in_settings(process: &Process, settings: &Settings, profile: &Profile) ->
     http::url_in_setting(&variables.fold(address.to_owned(), |address, (name, value)| address.replace(&name, value)))
 }
 
-/// None where the profile has one already. A gateway is asked only if `is_cluster_up`.
+/// The History Server to offer, or None if the profile has one already. A gateway is asked only if `is_cluster_up`.
 pub fn missing_from_profile(process: &Process, inputs: &Inputs, is_cluster_up: bool) -> Option<String> {
     let profile = inputs.profile().filter(|profile| profile.history_server.is_none())?;
     let behind_gateway = || {

@@ -1,4 +1,4 @@
-//! Which job a launch is of.
+//! Works out which job a launch belongs to.
 
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use crate::plan::Inputs;
 use crate::process::Process;
 use crate::spark::arguments::Arguments;
 
-/// Only learning and the profile's tables ask, so most launches skip this.
+/// Only learning and the profile's tables for jobs need the job's identity, so most launches skip this.
 pub fn identify(process: &Process, arguments: &Arguments, inputs: &mut Inputs) {
     if !inputs.learns() && inputs.profile().is_none_or(|profile| profile.jobs.is_empty()) {
         return;
@@ -23,7 +23,7 @@ pub fn identify(process: &Process, arguments: &Arguments, inputs: &mut Inputs) {
         Some(name) => Some(JobIdentity::named(name)),
         None => in_folder(folder_as_typed(process).or(real_folder.clone()).as_deref()),
     };
-    // A log shows the folder that a link leads to, and of a shell only its name.
+    // A log shows the folder with its links resolved. For an interactive shell, it shows only the application's name.
     let as_logged = in_folder(real_folder.as_deref()).unwrap_or_else(|| JobIdentity {
         name: job::typed_name(&inputs.settings).and_then(job::masked_name),
         ..JobIdentity::default()
@@ -31,7 +31,8 @@ pub fn identify(process: &Process, arguments: &Arguments, inputs: &mut Inputs) {
     application.identities = application.job.iter().cloned().chain([as_logged]).collect();
 }
 
-/// After `cd current`, the shell's own name for the folder stays the same when that link moves.
+/// The working directory as `$PWD` names it. After `cd current`, that name stays the same when the link moves to a new
+/// release.
 fn folder_as_typed(process: &Process) -> Option<PathBuf> {
     let folder = process.path_variable("PWD").filter(|folder| folder.is_absolute())?;
     let identity = |path: &Path| path.metadata().ok().map(|folder| (folder.dev(), folder.ino()));

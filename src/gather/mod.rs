@@ -42,7 +42,7 @@ pub struct Gathered {
     pub program: Result<PathBuf, Failure>,
     pub spark_home: Option<PathBuf>,
     pub inputs: Inputs,
-    /// Set where a profile that might have been the one is broken.
+    /// The error of a broken profile that might have been the one to use.
     pub profile_error: Option<anyhow::Error>,
 }
 
@@ -53,7 +53,7 @@ impl<'a> Invocation<'a> {
     }
 }
 
-/// For a launch, which a broken profile stops, and which asks the cluster if the profile says so.
+/// Gathers for a launch. It fails on a broken profile, and asks the cluster if the profile says to.
 pub fn for_launch(process: &Process, invocation: &Invocation) -> Result<Gathered> {
     let mut gathered = from_files(process, invocation);
     if let Some(error) = gathered.profile_error.take()
@@ -65,7 +65,7 @@ pub fn for_launch(process: &Process, invocation: &Invocation) -> Result<Gathered
     Ok(gathered)
 }
 
-/// All but the live cluster.
+/// Gathers everything but the live cluster.
 pub fn from_files(process: &Process, invocation: &Invocation) -> Gathered {
     // The master helps to choose the profile, and the profile may then name another Spark.
     let spark = Spark::find(process, invocation, None);
@@ -83,7 +83,7 @@ pub fn from_files(process: &Process, invocation: &Invocation) -> Gathered {
     }
 }
 
-/// With a profile that is not on file yet.
+/// Gathers under the given profile, which need not be saved yet.
 pub fn under(process: &Process, invocation: &Invocation, profile: Profile) -> Inputs {
     let spark = Spark::find(process, invocation, Some(&profile));
     let mut inputs = spark.complete(process, invocation, Choice::named(profile)).inputs;
@@ -169,7 +169,7 @@ impl Spark {
             if inputs.profile().is_some_and(|profile| inputs.manager(profile) == Ok(Manager::Kubernetes)) {
                 inputs.submitter.pod_templates = pod_templates::read(&inputs.settings);
             }
-            // The version takes a listing of Spark's hundreds of jars.
+            // Finding the version means listing Spark's hundreds of jars, so it is done only if it matters.
             if inputs.depend_on_version() {
                 inputs.spark_version = installation.version();
             }

@@ -35,6 +35,6 @@ fn local_path(address: &str) -> Option<PathBuf> {
         }
         Some(_) => return None,
     };
-    // Reading one of the job's own streams could empty it.
+    // Reading a pipe or standard input here would leave nothing in it for Spark.
     (!path.starts_with("/dev/fd") && !path.starts_with("/dev/stdin")).then_some(path)
 }

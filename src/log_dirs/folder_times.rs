@@ -1,5 +1,6 @@
-//! For a crowded folder in an object store, a file that keeps a time for each rolling log: that of its files, or else
-//! when it was first listed. Either is after the log's start, so no launch takes its own log for an older one.
+//! A cache of each rolling log's time, for an object store's folder that has too many logs to list every one's files.
+//! The time is that of the log's files, or else when the log was first listed. Both are after the log's start, so no
+//! launch mistakes its own log for an older one.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -16,7 +17,7 @@ use crate::text::file;
 pub type Times = BTreeMap<String, i64>;
 
 pub const UNKNOWN: i64 = 0;
-/// Of the folders in a first listing, so many of the last by their ids are taken for new.
+/// In a first listing, this many folders with the highest ids are treated as new.
 const TAKEN_FOR_NEW: usize = 20;
 
 pub struct FolderTimes {
@@ -29,12 +30,12 @@ impl FolderTimes {
         Self { path: dir.map(|dir| dir.join(format!("log-times-{}-{hash:016x}", own_uid()))) }
     }
 
-    /// None for a folder that has not proved crowded.
+    /// None for a folder that has never been found too large.
     pub fn load(&self) -> Option<Times> {
         serde_json::from_slice(&file::read(self.path.as_ref()?, limits::LIST_BYTES).ok()?).ok()
     }
 
-    /// A failure only makes the next listing slower, or takes more logs for new.
+    /// A failure is ignored: it only makes the next listing slower, or treats more logs as new.
     pub fn save(&self, times: &Times) {
         let write = |path: &PathBuf| {
             let dir = path.with_file_name("");
@@ -47,7 +48,7 @@ impl FolderTimes {
     }
 }
 
-/// The times of the folders that are there `now`.
+/// The times of the folders just listed. A known folder keeps its time, and a new one gets `now`.
 pub fn updated(known: &Times, mut folders: Vec<&str>, now: i64) -> Times {
     folders.sort_by_cached_key(|name| std::cmp::Reverse((names::yarn_order(name), *name)));
     let time = |rank: usize, name: &str| match known.get(name) {

@@ -10,7 +10,7 @@ use super::{Listed, LogDir, Reading, joined};
 use crate::event_log::names::{self, Part};
 use crate::systems::hadoop::file_system::{Client, FileStatus, Listing, literal};
 
-/// As many as leave a command line short.
+/// More logs than this would make the client's command line too long.
 pub const LOGS_PER_CALL: usize = 500;
 
 pub struct HadoopFolder {
@@ -98,7 +98,7 @@ fn report_unread(unread: &[&Listed], cause: &anyhow::Error, reading: &mut Readin
     ControlFlow::Continue(())
 }
 
-/// A rolling log stays a folder, with the folder's own time.
+/// The logs in a listing. A rolling log stays a folder, with the folder's own time.
 pub fn logs_in(uri: &str, Listing { itself, inside, .. }: Listing) -> Vec<Listed> {
     if !itself.is_folder {
         return joined([listed(itself, uri.to_owned())]);
@@ -156,7 +156,7 @@ fn files_of(log: &Listed) -> Vec<LogFile> {
         |patterns: &[&str]| patterns.iter().map(|pattern| format!("{}/events_{pattern}", literal(&folder))).collect();
     vec![
         LogFile { name: format!("{folder}/events_1_.compact"), patterns: parts(&["*.compact"]) },
-        // In the order of their numbers. Only a compacted file's name ends in a t.
+        // The patterns give the parts in the order of their numbers. Only a compacted file's name ends in a t.
         LogFile {
             name: format!("{folder}/events_1_"),
             patterns: parts(&["[0-9]_*[^t]", "[0-9][0-9]_*[^t]", "[0-9][0-9][0-9]*[^t]"]),

@@ -17,7 +17,7 @@ use crate::systems::hadoop::hdfs::{Connection, Failure};
 use crate::systems::hadoop::name_service::NameService;
 use crate::systems::timeout::Timeout;
 
-/// Hadoop's client takes this long to start, so a shorter limit is not shared with it.
+/// Hadoop's client takes this long to start, so a shorter timeout is not split between it and our own reading.
 const CLIENT_START: Duration = Duration::from_secs(2);
 
 pub struct HdfsFolder {
@@ -25,11 +25,11 @@ pub struct HdfsFolder {
     name_service: NameService,
     /// The same folder through Hadoop's client, or why there is none.
     fallback: Result<HadoopFolder>,
-    /// For our own reading.
+    /// The timeout for reading in this process, which leaves the rest of the time to Hadoop's client.
     timeout: Timeout,
     user: Identity,
     connection: OnceLock<Result<Connection, Failure>>,
-    /// Set after one wait in vain, so that there is no second.
+    /// It is set after the first timeout, so that HDFS is not waited for again.
     has_timed_out: OnceLock<()>,
 }
 
@@ -99,7 +99,8 @@ impl HdfsFolder {
         Ok(logs)
     }
 
-    /// Fails with the folder through which to read this log instead. The reading has then been told nothing.
+    /// Reads one log in this process. If Hadoop's client should read it instead, this fails with that fallback, and
+    /// `reading` has been given nothing.
     fn read_directly(
         &self,
         logs: &[Listed],

@@ -9,7 +9,7 @@ use crate::process::Process;
 pub struct Identity {
     stated: Vec<String>,
     of_shell: Option<String>,
-    /// Looked up only when it is needed, as that may ask a directory server.
+    /// The account's name is looked up only when it is needed, as that may ask a directory server.
     of_account: OnceLock<String>,
 }
 

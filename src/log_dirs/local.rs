@@ -79,7 +79,7 @@ fn read(logs: &[Listed], reading: &mut Reading) {
     }
 }
 
-/// Other folders are searched only where this one holds no log.
+/// The logs in a folder. Its subfolders, other than rolling logs, are searched only if it holds no log itself.
 fn logs_in(dir: &Path, depth: u32, owners: &mut HashMap<u32, String>) -> io::Result<Vec<Listed>> {
     let (mut files, mut rolling, mut other_folders) = (Vec::new(), Vec::new(), Vec::new());
     for entry in fs::read_dir(dir)?.flatten() {

@@ -1,6 +1,6 @@
 //! The places that hold event logs: a `local` folder, one in `hdfs`, one in an `object_store` or another file system of
-//! `hadoop`, and a `history` server. `site` says which of them a word or a job means, `newest` picks a run from one,
-//! and `parallel` reads them all.
+//! `hadoop`, and a `history` server. `sources` says which of them an argument or a job means, `newest` picks a run from
+//! one, and `parallel` reads them all.
 
 mod folder_times;
 mod hadoop;
@@ -25,10 +25,10 @@ use crate::event_log::run::Run;
 use crate::event_log::{Collector, Wanted};
 
 pub trait LogDir: Send + Sync {
-    /// As messages call it.
+    /// The place's name in messages.
     fn name(&self) -> String;
 
-    /// It may leave out logs that started before `since`.
+    /// Lists the logs. It may leave out those that started before `since`.
     fn list(&self, since: Option<i64>) -> Result<Vec<Listed>>;
 
     fn logs_of(&self, id: &str) -> Result<Vec<Listed>> {
@@ -40,10 +40,11 @@ pub trait LogDir: Send + Sync {
         Ok(logs)
     }
 
-    /// Reads them in the order given. Fails only where going on is no use. The fault of one log goes to the reading.
+    /// Reads the logs in the order given. Fails only where going on is no use: one log's error goes to `reading.each`.
     fn read(&self, logs: &[Listed], reading: &mut Reading) -> Result<()>;
 
-    /// Reads one log, unless that would start Hadoop's client, which only pays for many. Says whether it did.
+    /// Reads one log, unless that would start Hadoop's client, which is only worth starting for many. Returns whether
+    /// it read the log.
     fn read_without_client(&self, log: &Listed, reading: &mut Reading) -> Result<bool> {
         self.read(std::slice::from_ref(log), reading).map(|()| true)
     }
@@ -74,11 +75,11 @@ pub struct Listed {
     pub is_in_progress: bool,
 }
 
-/// What is to become of the logs that are read.
+/// What the caller wants done with the logs that are read.
 pub struct Reading<'a> {
     pub wanted: Wanted<'a>,
     pub progress: &'a mut Progress,
-    /// An archive gives several runs.
+    /// It is called with each run or error. An archive may give several runs.
     pub each: &'a mut dyn FnMut(&Listed, Result<Run>) -> ControlFlow<()>,
 }
 

@@ -19,12 +19,12 @@ use crate::text::counted;
 const LOCAL_LOGS_SCANNED: usize = 200;
 const EARLIER_RUNS: usize = 10;
 const EARLIER_BYTES: u64 = 1 << 30;
-/// Where a listing does not tell whose a log is.
+/// A listing may not tell whose a log is, so up to this many are opened to find one of the user's.
 const MOST_REMOTE_LOGS_TRIED: usize = 20;
 
 pub struct Runs {
     pub newest: Run,
-    /// Those of the same job in which something failed, without their tasks.
+    /// The same job's earlier runs in which something failed, without their tasks.
     pub earlier: Vec<Run>,
 }
 
@@ -48,6 +48,7 @@ pub fn find(sources: &LogSources, named: Vec<Named>) -> Result<Runs> {
     search.finish()
 }
 
+/// Tries each of the site's places for logs, and returns the first success. Fails with the errors of them all.
 pub fn first_that_serves<T>(sources: &LogSources, mut attempt: impl FnMut(&dyn LogDir) -> Result<T>) -> Result<T> {
     let mut failures = Vec::new();
     for dir in sources.log_dirs() {
@@ -67,7 +68,7 @@ pub fn first_that_serves<T>(sources: &LogSources, mut attempt: impl FnMut(&dyn L
 struct Search {
     newest: Option<Run>,
     earlier: Vec<Run>,
-    /// How many runs the user's words led to.
+    /// How many runs the user's arguments led to.
     given: u64,
     notices: Vec<String>,
     progress: Progress,
@@ -81,7 +82,7 @@ struct Head {
 }
 
 impl Search {
-    /// Each log must give a run. What else an archive holds is only mentioned.
+    /// Reads logs, each of which must give a run. An archive's other errors become a notice.
     fn read(&mut self, dir: &dyn LogDir, logs: &[Listed]) -> Result<()> {
         for log in logs.chunks(1) {
             let (runs, mut faults) = self.read_and_keep(dir, log, None)?;
@@ -141,7 +142,8 @@ impl Search {
         Ok(())
     }
 
-    /// The newest run first. A run starts before its log is last written, so the rest need no look.
+    /// Reads the start of each log, and returns them with the newest run first. A run starts before its log is last
+    /// written, so a log last written before the latest start cannot be the newest.
     fn heads(&mut self, dir: &dyn LogDir, mut logs: Vec<Listed>, user: Option<&Identity>) -> Result<Vec<Head>> {
         logs.sort_by_key(|log| Reverse(log.modified));
         let (mut heads, mut latest_start, mut fault) = (Vec::new(), None, None);
@@ -172,7 +174,7 @@ impl Search {
         Ok(heads)
     }
 
-    /// How many runs the logs gave, and their faults.
+    /// Reads the logs in full, and keeps the user's runs. Returns how many there were, and the errors.
     fn read_and_keep(
         &mut self,
         dir: &dyn LogDir,

@@ -1,7 +1,7 @@
 //! Logs in S3, Azure's storage, GCS and the like, through Hadoop's client.
 //!
-//! No owner and no folder's time means anything there, so a rolling log goes by its files' times. To learn those takes
-//! a request for each folder. Where folders are too many for that, `folder_times` knows which of them are new.
+//! Owners and the times of folders mean nothing there, so a rolling log is dated by its files. That takes a request for
+//! each folder. Where there are too many folders, `folder_times` remembers which of them are new.
 
 use std::collections::HashMap;
 use std::io;
@@ -15,11 +15,11 @@ use crate::event_log::names;
 use crate::event_log::progress::Progress;
 use crate::systems::hadoop::file_system::{FileStatus, Listing};
 
-/// The client lists one folder after another, and so many take it a second or two.
+/// The client lists one folder after another, and this many take it a second or two.
 const FOLDERS_IN_EVERY_LISTING: usize = 50;
-/// To look for rolling folders, the client lists their parent again. A store gives so many names to a request.
+/// To look for rolling folders, the client lists their parent again. A store returns this many names for each request.
 const NAMES_IN_A_REQUEST: usize = 1000;
-/// The client prints nothing until it has listed them all, and must not seem to hang.
+/// The client prints nothing until it has listed all the folders of a call, so more than this would look like a hang.
 const FOLDERS_PER_CALL: usize = 200;
 /// To read a folder whose files we have not listed, the client lists it once for each of four patterns.
 const FOLDERS_READ_IN_A_CALL: usize = FOLDERS_PER_CALL / 4;

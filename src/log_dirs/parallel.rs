@@ -14,7 +14,7 @@ use super::{Listed, LogDir, Reading};
 use crate::event_log::progress::{PAUSE, Progress};
 use crate::event_log::run::Run;
 
-/// Each is a JVM, with some hundreds of MB.
+/// Each of Hadoop's clients is a JVM, which takes some hundreds of MB.
 const MOST_CLIENTS: usize = 8;
 
 /// Turns each run into a value with `summarise`, on the thread that read it, and gives `each` the values and the logs'
@@ -36,9 +36,9 @@ pub fn read_all<T: Send>(
     pool.read(left.chunks(LOGS_PER_CALL).collect(), threads.min(MOST_CLIENTS), &together).map(drop)
 }
 
-/// Reads a batch of logs, or says that it has left them.
+/// Reads a batch of logs. It returns false if it left them for Hadoop's client.
 type ReadBatch<'a> = &'a (dyn Fn(&[Listed], &mut Reading) -> Result<bool> + Sync);
-/// None for a batch that was left.
+/// A batch's values, or None if it was left for Hadoop's client.
 type Values<T> = Option<Vec<Result<T>>>;
 
 struct Pool<'a, T> {
@@ -50,7 +50,7 @@ struct Pool<'a, T> {
 }
 
 impl<T: Send> Pool<'_, T> {
-    /// Returns the logs that were left.
+    /// Reads the batches on up to `threads` threads. Returns the logs that were left for Hadoop's client.
     fn read(&mut self, batches: Vec<&[Listed]>, threads: usize, read: ReadBatch) -> Result<Vec<Listed>> {
         let (next, batches, summarise) = (&AtomicUsize::new(0), &batches, self.summarise);
         thread::scope(|scope| {
@@ -80,6 +80,7 @@ impl<T: Send> Pool<'_, T> {
         })
     }
 
+    /// Gives the values to `each` in the order of the batches, whatever order they arrive in.
     fn hand_over(
         &mut self,
         batches: &[&[Listed]],

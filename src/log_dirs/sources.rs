@@ -1,4 +1,4 @@
-//! Where logs are: by the words that the user gave, or by the site's settings and the profile.
+//! Finds where logs are: from the user's arguments, or from the site's settings and the profile.
 
 use std::path::{Path, PathBuf};
 
@@ -25,20 +25,22 @@ use crate::systems::http::{Login, Server};
 use crate::systems::timeout::Timeout;
 
 const SPARKS_DEFAULT_DIR: &str = "/tmp/spark-events";
-/// These keep real owners, and a folder's time follows what is in it. Any other is taken for an object store.
+/// These file systems keep real owners, and update a folder's time when its contents change. Any other is treated as an
+/// object store.
 const WITH_REAL_FOLDERS: [&str; 5] = ["hdfs", "viewfs", "webhdfs", "swebhdfs", "maprfs"];
 
+/// All that is needed to find a site's event logs and to open them.
 pub struct LogSources<'a> {
     pub process: &'a Process,
     pub settings: &'a Settings,
     pub profile: Option<&'a Profile>,
     pub spark_home: Option<&'a Path>,
     pub timeout: Timeout,
-    /// For a History Server, in place of the profile's.
+    /// A login for a History Server, which is used in place of the profile's.
     pub login: Option<Login>,
 }
 
-/// What one or more of the user's words name.
+/// What one or more of the user's arguments name.
 pub enum Named {
     Files(Box<dyn LogDir>),
     Dir(Box<dyn LogDir>),
@@ -100,7 +102,7 @@ impl LogSources<'_> {
         self.profile?.history_server.as_deref()
     }
 
-    /// Fails with the URI, where the folder is in another file system.
+    /// The local path of `spark.eventLog.dir`. If that is in another file system, the `Err` is its URI.
     pub fn local_event_log_dir(&self) -> Result<PathBuf, String> {
         let dir = self.settings.text(keys::EVENT_LOG_DIR).unwrap_or(SPARKS_DEFAULT_DIR).trim();
         match scheme_of(dir).as_deref() {

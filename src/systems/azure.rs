@@ -23,7 +23,8 @@ const RANKED: [RankedSize; 10] = [
 ];
 /// From v3 on, the number is the vCPUs.
 const VCPUS: [u64; 14] = [2, 4, 8, 16, 20, 32, 48, 64, 80, 96, 104, 112, 128, 192];
-/// AMD, block storage, a local disk, isolated, low memory, Arm, and premium storage.
+/// The letters that a size's name may have: AMD, block storage, a local disk, isolated, low memory, Arm, and premium
+/// storage.
 const LETTERS: &str = "abdilps";
 /// The machines for which Microsoft's guidance or a real cluster shows how much memory YARN gets.
 const KNOWN_SHARES: [YarnShare; 3] = [
@@ -56,7 +57,7 @@ struct VmSize {
 pub fn survey(typed: &str, count: u64) -> Result<ProfileDraft> {
     let VmSize { name, cpus, ram } = parse(typed).ok_or_else(|| unknown(typed))?;
     let known = KNOWN_SHARES.iter().find(|known| (known.cpus, known.ram) == (cpus, ram)).map(|known| known.for_yarn);
-    // The lowest of the known shares, 96 of 112, with at least the 3 GiB that a D4_v2 keeps back.
+    // Any other size gets the lowest known share, 96 of 112, and keeps back at least the 3 GiB that a D4_v2 does.
     let share = known.unwrap_or((ram * 6.0 / 7.0).floor().min(ram - 3.0));
     let memory = Mebibytes((share * 1024.0) as u64);
     let mut draft = ProfileDraft::new(
@@ -103,7 +104,7 @@ fn by_vcpus(series: &str, cpus: u64, letters: &str, version: u64) -> Option<(u64
     Some((cpus, ram(series, cpus, letters, version).filter(|_| is_named_so)? as f64))
 }
 
-/// So many GiB for each vCPU, up to what a family's hosts have.
+/// The machine's GiB of RAM: a fixed amount for each vCPU, up to what the family's hosts have.
 fn ram(series: &str, cpus: u64, letters: &str, version: u64) -> Option<u64> {
     let each = match series {
         "d" if letters.contains('l') => 2,
@@ -122,7 +123,7 @@ fn ram(series: &str, cpus: u64, letters: &str, version: u64) -> Option<u64> {
 }
 
 fn unknown(typed: &str) -> anyhow::Error {
-    // Such as Amazon's m5.xlarge and Google's n2-standard-8.
+    // Other clouds' names look like Amazon's m5.xlarge or Google's n2-standard-8.
     if typed.contains('.') || typed.matches('-').count() > 1 {
         return anyhow!(
             "{} is not an Azure VM size. On another cloud, ask the cluster itself, with --from-yarn URL",

@@ -28,7 +28,8 @@ pub struct Attempt {
     pub completed: bool,
 }
 
-/// The server's own address, and the application and the attempt that any of its pages is about.
+/// Splits the URL of any of a History Server's pages into the server's address, and the application and attempt that
+/// the page is about.
 pub fn split_url(url: &str) -> (&str, Option<(&str, Option<&str>)>) {
     let url = url.split(['?', '#']).next().unwrap_or(url);
     let path_at = url.find("://").map_or(0, |at| at + "://".len());
@@ -41,7 +42,7 @@ pub fn split_url(url: &str) -> (&str, Option<(&str, Option<&str>)>) {
     (server, steps.next().map(|id| (id, steps.next().filter(|attempt| attempt.parse::<u32>().is_ok()))))
 }
 
-/// Those that started at or after `since`, in Unix milliseconds.
+/// Lists the applications that started at or after `since`, in Unix milliseconds.
 pub fn applications(server: &Server, since: Option<i64>) -> Result<Vec<Application>> {
     let since = since.and_then(|since| jiff::Timestamp::from_millisecond(since).ok());
     let query = since.map(|since| since.strftime("?minDate=%Y-%m-%dT%H:%M:%S.000GMT").to_string());

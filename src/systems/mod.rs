@@ -1,4 +1,4 @@
-//! The systems outside this program, each in a room of its own. `http` alone opens sockets.
+//! The systems outside this program, each in a module of its own.
 
 pub mod ambari;
 pub mod azure;

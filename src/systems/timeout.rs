@@ -1,4 +1,4 @@
-//! Waiting on something that may hang.
+//! Time limits for waiting on something that may hang.
 
 use std::io::{self, Cursor, Read};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -11,6 +11,7 @@ const CHUNKS_AHEAD: usize = 16;
 pub struct Timeout {
     /// The longest wait for the next byte.
     pub silence: Duration,
+    /// When to give up, even if bytes still come.
     pub deadline: Option<Instant>,
 }
 
@@ -20,7 +21,7 @@ impl Timeout {
             .map_or(self.silence, |deadline| self.silence.min(deadline.saturating_duration_since(Instant::now())))
     }
 
-    /// For a wait that has ended with no answer.
+    /// The message for a wait that has ended with no answer.
     pub fn why_given_up(self) -> String {
         match self.deadline {
             Some(_) => "the time ran out".to_owned(),
@@ -33,7 +34,7 @@ impl Timeout {
         }
     }
 
-    /// Reads on a thread, which is left behind if the source hangs.
+    /// Puts `source` under this timeout. It is read on a thread, which is left behind if it hangs.
     pub fn reader(self, mut source: impl Read + Send + 'static) -> io::Result<TimedReader> {
         let (sender, chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
         std::thread::Builder::new().spawn(move || {
@@ -50,7 +51,7 @@ impl Timeout {
     }
 }
 
-/// None if the work has not ended by the deadline, could not start, or has panicked.
+/// Runs `work` on a thread. None if it has not ended by the deadline, could not start, or has panicked.
 pub fn within<T: Send + 'static>(deadline: Instant, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
     let (sender, outcome) = mpsc::channel();
     std::thread::Builder::new().spawn(move || sender.send(work())).ok()?;

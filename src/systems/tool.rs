@@ -11,7 +11,7 @@ use super::timeout::{TimedReader, Timeout};
 use crate::process::PASSWORD_VARIABLE;
 
 const KEPT_OF_STDERR: u64 = 1 << 16;
-/// For a program that has closed its output to finish.
+/// How long a program may take to exit after it has closed its output.
 const GRACE: Duration = Duration::from_secs(2);
 
 pub struct Tool {
@@ -21,7 +21,8 @@ pub struct Tool {
     group: Group,
 }
 
-/// Its leader waits on a pipe from us, and ends the whole group when that closes, however we die.
+/// The program's process group. Its leader waits on a pipe from us, and kills the whole group when that closes, however
+/// we die.
 struct Group {
     leader: Child,
     program: Option<Child>,
@@ -49,7 +50,7 @@ impl Tool {
         Ok(Self { output: timeout.reader(stdout)?, stderr_text, timeout, group })
     }
 
-    /// Once its output has ended. Fails with what it wrote to stderr.
+    /// Waits for the program to exit, once its output has ended. Fails with what it wrote to stderr.
     pub fn finish(mut self) -> Result<(), String> {
         let deadline = Instant::now() + GRACE.min(self.timeout.next_wait());
         let status = loop {
@@ -84,7 +85,7 @@ impl Drop for Group {
     }
 }
 
-/// One line of a program's complaint, without the queries of addresses, which may hold tokens.
+/// Shortens one line of a program's error, and drops the queries of its URLs, which may hold tokens.
 pub fn error_line(line: &str) -> String {
     let words: Vec<_> = line.split_whitespace().map(|word| word.split('?').next().unwrap_or(word)).collect();
     words.join(" ").trim_end_matches('.').chars().take(240).collect()

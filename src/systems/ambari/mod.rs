@@ -19,7 +19,7 @@ const API: &str = "/api/v1";
 /// Where HDInsight's gateway serves the ResourceManager, and Spark's History Server.
 const YARN_ROUTE: &str = "/yarnui";
 const HISTORY_ROUTE: &str = "/sparkhistory";
-/// Each Spark's type of configuration, and its service.
+/// For each version of Spark, Ambari's names for its type of configuration and for its service.
 const SPARKS: [(&str, &str); 3] =
     [("spark3-defaults", "SPARK3"), ("spark2-defaults", "SPARK2"), ("spark-defaults", "SPARK")];
 
@@ -59,7 +59,7 @@ pub fn history_server_beside(manager: &Server) -> Option<String> {
 }
 
 struct Cluster {
-    /// At `/clusters/NAME`.
+    /// Ambari's API, with `/clusters/NAME` in its address.
     server: Server,
     name: String,
     /// The current tag of each type of configuration.
@@ -136,7 +136,7 @@ impl Cluster {
         Ok(Self { server, name, tags })
     }
 
-    /// One type at a time, since core-site holds storage keys.
+    /// Asks for one type of configuration alone, since core-site holds storage keys.
     fn configuration(&self, kind: &str) -> Result<Option<Properties>> {
         self.tags.get(kind).map_or(Ok(None), |current| self.configuration_tagged(kind, &current.tag))
     }

@@ -15,7 +15,7 @@ use crate::systems::yarn::survey;
 use crate::text::excerpt;
 
 pub struct NodeManagers {
-    /// Stopped ones too.
+    /// The hosts of all NodeManagers, including stopped ones.
     hosts: Vec<String>,
     started: Option<u64>,
     groups: Result<Vec<ConfigGroup>>,
@@ -63,7 +63,7 @@ impl NodeManagers {
         Ok(Self { hosts, started, groups: config_groups(ambari) })
     }
 
-    /// `yarn_site` is that of the hosts that are in no group.
+    /// `yarn_site` holds the settings of the hosts that are in no config group.
     pub fn draft(&self, yarn_site: &Properties) -> Result<ProfileDraft> {
         let mut draft = survey::draft_of(String::new(), yarn_site, survey::node_in(yarn_site, 1)?);
         let mut nodes = Vec::new();
@@ -74,7 +74,8 @@ impl NodeManagers {
         }
         nodes.extend(vec![node_in(yarn_site)?; ungrouped.len()]);
 
-        // Only the count of started nodes is told, so it is safest to take the largest for the stopped ones.
+        // Ambari tells only how many nodes are started, so it is safest to assume that the largest are the stopped
+        // ones.
         nodes.sort();
         match self.started.map(|started| started as usize) {
             None => draft.estimate("nodes", "Ambari lists stopped nodes too"),
@@ -94,7 +95,7 @@ impl NodeManagers {
 }
 
 impl ConfigGroup {
-    /// Tells `draft` of what cannot be followed.
+    /// A node of this group. The settings that cannot be modelled are noted in `draft`.
     fn node(&self, yarn_site: &Properties, draft: &mut ProfileDraft) -> Result<Node> {
         let name = excerpt(&self.name);
         let of_scheduler = self.overrides.keys().filter(|key| key.starts_with("yarn.scheduler."));

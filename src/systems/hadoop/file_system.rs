@@ -19,7 +19,7 @@ use crate::text::file;
 /// Starts each line of a listing, among whatever else the client prints.
 const ENTRY: &str = "entry|";
 
-/// A file of ours, whose entry parts a listing in two.
+/// A file of ours. Its entry in a listing comes between the folder's own entries and the deeper ones.
 const DIVIDER: &str = ".sparksize-divider";
 
 const SHELL_CLASS: &str = "org.apache.hadoop.fs.FsShell";
@@ -51,7 +51,7 @@ pub struct FileStatus {
 pub struct Listing {
     pub itself: FileStatus,
     pub inside: Vec<FileStatus>,
-    /// What the further pattern matched. None without one, or if the client was refused a part of it.
+    /// What the `deeper` pattern matched. None if there was no such pattern, or if the client was refused a part of it.
     pub deeper: Option<Vec<FileStatus>>,
 }
 
@@ -62,7 +62,7 @@ struct Printed {
 }
 
 impl Printed {
-    /// The client also complains of a pattern that matches nothing, which is no fault.
+    /// The client's error, unless it is only that a pattern matched nothing.
     fn fault(&self) -> Option<&str> {
         self.error.as_deref().filter(|error| !error.contains("No such file"))
     }
@@ -106,7 +106,8 @@ impl Client {
         of_system.into_iter().chain(of_release()).find(|dir| dir.join("core-site.xml").exists())
     }
 
-    /// A file, or a folder with what is in it. `deeper` is a pattern below that folder, for the same call.
+    /// Lists a file, or a folder with what is in it. `deeper` is a pattern below that folder, which is listed in the
+    /// same call.
     pub fn list(&self, uri: &str, deeper: Option<&str>) -> Result<Listing> {
         let (scratch, folder) = (Scratch::new()?, literal(uri.trim_end_matches('/')));
         let mut patterns = vec![literal(uri), format!("{folder}/*")];
@@ -156,7 +157,7 @@ impl Client {
         Ok(Printed { entries, error: tool.finish().err().map(|stderr| self.cause(&stderr)) })
     }
 
-    /// Each section is the files that some patterns match, one after another.
+    /// Reads many files in one call. Each section is the files that its patterns match, one after another.
     pub fn read(&self, sections: &[Vec<String>]) -> Result<Sections<'_>> {
         let mark = format!("\n{:016x}{:016x}\n", RandomState::new().hash_one(1), RandomState::new().hash_one(2));
         let scratch = Scratch::new()?;
@@ -179,12 +180,13 @@ impl Client {
 
     fn start(&self, words: &[String], scratch: &Scratch) -> Result<Tool> {
         let mut command = Command::new(&self.program);
-        // A cloud's store sends its files over TLS, which is slow without that compiler.
+        // Files from a cloud's store come over TLS, which is slow without the JVM's second compiler, so those reads
+        // keep it.
         if words[0] == "-stat" || words.iter().any(|word| word.starts_with("hdfs:")) {
             command.env(JVM_OPTIONS, [OsStr::new(QUICK_START), &self.jvm_options].join(OsStr::new("")));
         }
         if self.subcommand == SHELL_CLASS {
-            // The shell will not start without a core-site.xml. The site's own comes first, if it has one.
+            // FsShell will not start without a core-site.xml. The site's own comes first, if it has one.
             let places = self.extra_classes.as_deref().into_iter().chain([scratch.0.path().as_os_str()]);
             command.env(EXTRA_CLASSES, places.collect::<Vec<_>>().join(OsStr::new(":")));
         }
@@ -193,6 +195,7 @@ impl Client {
             .map_err(|error| anyhow!("cannot run {}: {error}. Check that program.", self.program.display()))
     }
 
+    /// Picks the line of the client's stderr that best says why it failed, and adds what to do next.
     fn cause(&self, stderr: &str) -> String {
         let own = || {
             stderr.lines().filter_map(|line| {
@@ -234,7 +237,7 @@ impl Scratch {
     }
 }
 
-/// As a pattern that matches only itself.
+/// Escapes a URI, so that as a pattern it matches only itself.
 pub fn literal(uri: &str) -> String {
     let mut pattern = String::new();
     for character in uri.chars() {

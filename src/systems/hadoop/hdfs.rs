@@ -1,5 +1,5 @@
-//! HDFS, spoken in this process through `hdfs-native`. Every wait has a limit, and a panic in that library is a
-//! failure like any other.
+//! Reads HDFS in this process, through `hdfs-native`. Every wait has a limit, and a panic in that library is a failure
+//! like any other.
 
 use std::io::{self, Read};
 use std::num::NonZero;
@@ -24,11 +24,12 @@ use crate::systems::tool;
 /// These threads take packets from the DataNodes and check their sums, which is less work than parsing them.
 const MOST_THREADS: usize = 8;
 const LISTINGS_AT_ONCE: usize = 32;
-/// A DataNode sends megabytes ahead, and most logs are left after their first lines. So those are asked for apart.
+/// A DataNode sends megabytes ahead, and most logs are dropped after their first lines. So this many bytes are asked
+/// for first.
 const FIRST_RANGE: usize = 1 << 18;
 /// What an entry of a listing takes in memory, beside its name.
 const ENTRY_BYTES: u64 = 100;
-/// Every size of block is a multiple of this.
+/// Every block size is a multiple of this.
 const CHECKSUM_CHUNK: usize = 512;
 
 #[derive(Clone)]
@@ -37,7 +38,7 @@ pub enum Failure {
     Refused(String),
     /// Nothing came in time.
     TimedOut,
-    /// Hadoop's client may do better.
+    /// The library could not do it, and Hadoop's client may do better.
     Unable(String),
 }
 
@@ -175,7 +176,7 @@ impl Read for File {
     }
 }
 
-/// For a client that tries the NameNode at `first` before the others.
+/// The settings of a client that tries the NameNode at `first` before the others.
 fn settings_for(service: &NameService, first: usize, timeout: Timeout) -> Properties {
     let mut name_nodes = service.name_nodes.clone();
     name_nodes.rotate_left(first);
@@ -222,7 +223,7 @@ async fn within<T>(timeout: Timeout, answer: impl Future<Output = T>) -> Result<
 
 /// All of the library's code runs in here, or on the runtime's threads, which catch panics themselves.
 fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
-    // It is never dropped: that would wait for threads that may hang.
+    // The runtime is never dropped, since that would wait for threads that may hang.
     static RUNTIME: OnceLock<io::Result<Runtime>> = OnceLock::new();
     let run = AssertUnwindSafe(|| match RUNTIME.get_or_init(start_runtime) {
         Ok(runtime) => runtime.block_on(work),

@@ -28,7 +28,7 @@ pub struct NameService {
 }
 
 impl NameService {
-    /// None where Hadoop's client may know better.
+    /// None where the address is unclear or the library cannot follow it, so that Hadoop's client must.
     pub fn find(process: &Process, conf_dir: Option<&Path>, uri: &str) -> Option<Self> {
         let site = conf_dir.map_or(Some(Properties::new()), |dir| xml::hdfs_settings(process, dir).ok())?;
         let has_hdfs_site = conf_dir.is_some_and(|dir| dir.join("hdfs-site.xml").exists());
@@ -67,7 +67,7 @@ impl NameService {
     }
 }
 
-/// The authority, which may be empty, and the path.
+/// Splits an `hdfs:` address into its authority, which may be empty, and its path.
 pub fn split_uri(uri: &str) -> Option<(&str, &str)> {
     let rest = uri.strip_prefix("hdfs:")?;
     let Some(rest) = rest.strip_prefix("//") else { return Some(("", rest)) };

@@ -24,7 +24,7 @@ pub struct Certificate<'a> {
     pub alternative_names: Vec<String>,
     pub key_algorithm: &'a [u8],
     pub key: &'a [u8],
-    /// Both of those, as they are encoded.
+    /// The key's algorithm and the key together, as they are encoded.
     pub key_info: &'a [u8],
 }
 
@@ -89,7 +89,7 @@ fn time(element: Element) -> Option<Timestamp> {
     Some(jiff::tz::Offset::UTC.to_timestamp(time).unwrap_or(Timestamp::MAX))
 }
 
-/// The last is the most specific.
+/// A subject may have several Common Names, and the last is the most specific.
 fn common_name(subject: Element) -> Option<String> {
     let attributes = subject.children().flat_map(Element::children);
     let name = attributes.filter(|attribute| attribute.is_identified_as(COMMON_NAME)).last()?.children().nth(1)?;

@@ -78,7 +78,7 @@ pub fn check_status(url: &str, response: &Response<ureq::Body>, proof: Proof) ->
             )
         }
         (401, Proof::Password) => bail!("{url} refused the login (401). Check the user and the password"),
-        // Ambari answers a wrong password so.
+        // Ambari answers a wrong password with 403.
         (403, Proof::Password) => {
             bail!("the login failed at {url} (403). Check the user and the password, and that the account may read it")
         }

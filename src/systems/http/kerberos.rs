@@ -10,9 +10,9 @@ use libloading::Library;
 
 use crate::systems::timeout::within;
 
-/// MIT's, Heimdal's, and macOS's.
+/// The GSSAPI libraries of MIT, Heimdal and macOS.
 const LIBRARIES: [&str; 3] = ["libgssapi_krb5.so.2", "libgssapi.so.3", "/System/Library/Frameworks/GSS.framework/GSS"];
-/// 1.2.840.113554.1.2.1.4 and 1.3.6.1.5.5.2.
+/// These are the object identifiers 1.2.840.113554.1.2.1.4 and 1.3.6.1.5.5.2.
 const HOST_BASED_SERVICE: &CStr = c"\x2a\x86\x48\x86\xf7\x12\x01\x02\x01\x04";
 const SPNEGO: &CStr = c"\x2b\x06\x01\x05\x05\x02";
 /// A status with any of these bits is an error.
@@ -23,7 +23,7 @@ const OF_MECHANISM: c_int = 2;
 
 pub enum Refusal {
     NoLibrary,
-    /// Each with the library's own words.
+    /// This and `Failed` hold the library's own message.
     NoTicket(String),
     Failed(String),
     NoAnswer,
@@ -51,7 +51,7 @@ type InitContext = unsafe extern "C" fn(
 type DisplayStatus = unsafe extern "C" fn(*mut u32, u32, c_int, *const Oid, *mut u32, *mut Buffer) -> u32;
 type ReleaseBuffer = unsafe extern "C" fn(*mut u32, *mut Buffer) -> u32;
 
-/// For the service `HTTP` on `host`. The library may wait on a KDC for minutes, so it runs on a thread
+/// Gets a token for the service `HTTP` on `host`. The library may wait on a KDC for minutes, so it runs on a thread
 /// that is left behind after `timeout`.
 pub fn token(host: &str, timeout: Duration) -> Result<Vec<u8>, Refusal> {
     // SAFETY: these libraries run nothing harmful when they are loaded, and this one stays loaded.
@@ -63,7 +63,7 @@ pub fn token(host: &str, timeout: Duration) -> Result<Vec<u8>, Refusal> {
     within(Instant::now() + timeout, ask).ok_or(Refusal::NoAnswer)?.unwrap_or(Err(Refusal::NoLibrary))
 }
 
-/// None if the library lacks a function. The name and the context last until we exit: a run makes few.
+/// None if the library lacks a function. The GSSAPI name and context are never freed, since a run makes only a few.
 ///
 /// The library's functions must have the signatures of RFC 2744.
 unsafe fn first_token(library: &Library, service: &str) -> Option<Result<Vec<u8>, Refusal>> {

@@ -33,10 +33,10 @@ use tls::TlsConnector;
 const CONNECT: Duration = Duration::from_secs(5);
 const FIRST_BYTE: Duration = Duration::from_secs(10);
 const BODY: Duration = Duration::from_secs(20);
-/// With it, a Hadoop server asks for no second login.
+/// A Hadoop server that is sent this cookie back asks for no second login.
 const SESSION_COOKIE: &str = "hadoop.auth=";
 
-/// Has no `Debug`, so that it cannot be printed by mistake.
+/// It has no `Debug`, so that it cannot be printed by mistake.
 #[derive(Clone)]
 pub struct Login {
     pub user: String,
@@ -47,13 +47,13 @@ pub struct Login {
 
 #[derive(Clone)]
 pub struct Server {
-    /// Without a slash at the end.
+    /// The address has no slash at its end.
     pub url: String,
     agent: ureq::Agent,
     authorization: Option<String>,
     timeout: Option<Timeout>,
     session: Arc<OnceLock<String>>,
-    /// By the user or their files, and not by another server.
+    /// False for a server that a redirect led to. Only one that the user or their files named gets a Kerberos ticket.
     is_named: bool,
     network: Network,
 }
@@ -77,7 +77,7 @@ impl Server {
         )
     }
 
-    /// One that this server pointed to, which gets no password and no ticket.
+    /// A server that this one redirected to. It gets no password and no ticket.
     pub fn referred_to(&self, address: &str) -> Result<Self> {
         Ok(Self { is_named: false, ..Self::on(self.network.clone(), address, None)? })
     }
@@ -138,7 +138,7 @@ impl Server {
         Self { url, ..self.clone() }
     }
 
-    /// With this in place of the usual time limits.
+    /// The same server, with `timeout` in place of the usual time limits.
     pub fn with_timeout(self, timeout: Timeout) -> Self {
         Self { timeout: Some(timeout), ..self }
     }
@@ -194,12 +194,13 @@ impl Server {
         Ok(text)
     }
 
-    /// A body of any length, which may take any time.
+    /// Streams a body of any length, with no limit on its time.
     pub fn download(&self, path: &str) -> Result<impl Read + Send + use<>> {
         Ok(self.call(&format!("{}{path}", self.url), None)?.into_body().into_reader())
     }
 
-    /// Asks as nobody first, and again as whom the server wants.
+    /// Asks with the login, if there is one. On a 401 it asks once more, with a Kerberos ticket or the user's name if
+    /// the server wants either.
     fn call(&self, url: &str, time_for_body: Option<Duration>) -> Result<Response<ureq::Body>> {
         let mut response = self.send(url, time_for_body, self.authorization.as_deref())?;
         let mut proof = if self.has_login() { Proof::Password } else { Proof::None };
@@ -286,7 +287,7 @@ pub fn url_in_setting(address: &str) -> Option<String> {
     (has_host && !address.contains(['@', '{', '$'])).then_some(url)
 }
 
-/// Text as one part of a path or a query.
+/// Escapes text for use as one part of a path or a query.
 pub fn encoded(text: &str) -> String {
     const RESERVED: &percent_encoding::AsciiSet =
         &percent_encoding::NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');

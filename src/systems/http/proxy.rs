@@ -8,7 +8,7 @@ use crate::process::Process;
 
 #[derive(Clone)]
 pub struct Proxies {
-    /// Its variable's name, and its address, which may hold a password.
+    /// The name of the variable that names the proxy, and its address, which may hold a password.
     https: Option<(&'static str, String)>,
     exceptions: String,
 }
@@ -36,7 +36,8 @@ impl Proxies {
     }
 }
 
-/// A name covers itself and all below it, and an address may have a prefix length.
+/// Whether an entry of `no_proxy` covers the host. A name covers itself and its subdomains, and an address may have a
+/// prefix length.
 fn covers(entry: &str, host: &str) -> bool {
     let Ok(address) = host.parse::<IpAddr>() else {
         let domain = entry.trim_matches('.');

@@ -1,4 +1,4 @@
-//! TLS under the HTTP client, whose own cannot be given a verifier.
+//! TLS for ureq, whose own TLS cannot be given our verifier.
 
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
@@ -15,7 +15,7 @@ use super::trust::{Trust, Untrusted};
 #[derive(Debug)]
 pub struct TlsConnector {
     certificates_file: Option<PathBuf>,
-    /// Made when it is first needed, since that reads the whole trust store.
+    /// It is made when first needed, since that reads the whole trust store.
     config: OnceLock<Result<Arc<ClientConfig>, rustls::Error>>,
 }
 

@@ -36,7 +36,7 @@ impl std::error::Error for Untrusted {}
 pub struct Trust {
     /// The certificates in `SSL_CERT_FILE`, if that is set, or why it gave none.
     named: Option<Result<Vec<CertificateDer<'static>>, String>>,
-    /// None where there is not one authority.
+    /// None if no certificate authority could be loaded.
     authorities: Option<Verifier>,
     provider: Arc<CryptoProvider>,
 }
@@ -58,7 +58,8 @@ impl Trust {
         self.authorities.as_ref().ok_or(CertificateError::UnknownIssuer.into())
     }
 
-    /// For a certificate that is not itself in the file, and that the authorities refused with `error`.
+    /// Says why a certificate is not trusted, and what to do. It is not itself in the file, and the authorities refused
+    /// it with `error`.
     fn explain(&self, certificate: &Certificate, error: &Error) -> String {
         let is_issuer_unknown = matches!(
             error,
@@ -85,7 +86,7 @@ impl Trust {
     }
 }
 
-/// What is wrong with a certificate, whoever vouches for it.
+/// Fails on a certificate that is out of date or for another host, whoever vouches for it.
 fn check_date_and_name(certificate: &Certificate, host: &str, now: Timestamp) -> Result<(), String> {
     let day = |time: Timestamp| time.strftime("%Y-%m-%d").to_string();
     if now > certificate.not_after {
@@ -105,7 +106,7 @@ fn check_date_and_name(certificate: &Certificate, host: &str, now: Timestamp) ->
     }
 }
 
-/// PEM as any editor saves it, or the DER that `keytool` exports.
+/// Reads PEM as any editor saves it, or the DER that `keytool` exports.
 fn read_certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, String> {
     let place = format!("{CERTIFICATES_VARIABLE} names {}", printable(&path.to_string_lossy()));
     let bytes = file::read(path, CERTIFICATES_BYTES)

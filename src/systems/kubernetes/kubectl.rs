@@ -55,7 +55,7 @@ pub struct Kubectl {
     /// None inside a pod, where kubectl uses the pod's service account.
     pub context: Option<String>,
     pub server: String,
-    /// The context's own, or the pod's.
+    /// The context's namespace, or that of the pod that we run in.
     pub namespace: String,
 }
 

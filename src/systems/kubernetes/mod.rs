@@ -21,7 +21,7 @@ use crate::units::Mebibytes;
 pub use kubectl::Missing;
 use kubectl::{Forbidden, Kubectl};
 
-/// As on general-purpose machines, for a quota that limits only one of the two.
+/// The ratio on general-purpose machines. It is assumed for a quota that limits only memory or only CPU.
 const MEMORY_PER_CORE: Mebibytes = Mebibytes::gib(4);
 
 /// `selected_by` are the keys of the labels that the site's pods select nodes by.

@@ -19,7 +19,8 @@ const MOST_GROUPS: usize = 50;
 /// A label with one of these in its key is likely to be selected by, and so is the last to be omitted.
 const POOL_WORDS: [&str; 9] =
     ["pool", "nodegroup", "role", "instance-type", "family", "/arch", "zone", "capacity", "spot"];
-/// Behind such a node is a service that finds each pod a machine, so its figures are no capacity.
+/// These labels mark a virtual node. It stands for a service that finds each pod a machine, so its figures are not a
+/// real capacity.
 const VIRTUAL_LABELS: [(&str, &str); 2] = [("type", "virtual-kubelet"), ("eks.amazonaws.com/compute-type", "fargate")];
 
 /// A key and its value. Thousands of nodes may share one.
@@ -28,13 +29,13 @@ type Label = Rc<(String, String)>;
 struct Usable {
     labels: Vec<Label>,
     taints: Vec<Taint>,
-    /// In bytes, and in cores.
+    /// Memory is in bytes, and CPU in cores.
     memory: f64,
     cpu: f64,
     gpus: u64,
 }
 
-/// Gives the keys of the labels that the profile omits.
+/// Puts the usable nodes in `draft`. Returns the keys of the labels that the profile omits.
 pub fn describe(kubectl: &Kubectl, selected_by: &[&str], draft: &mut ProfileDraft) -> Result<Vec<String>> {
     let (mut usable, mut left_out, mut labels) = (HashMap::new(), BTreeMap::new(), BTreeSet::new());
     kubectl.list("nodes", "", |node: objects::Node| match why_unusable(&node) {
@@ -115,7 +116,7 @@ impl Usable {
     }
 }
 
-/// What is overlooked, so that nodes that nearly match fall into one group.
+/// The differences that are ignored, so that nodes that nearly match fall into one group.
 struct Grouping<'a> {
     memory_step: Mebibytes,
     omitted: BTreeSet<&'a str>,

@@ -29,7 +29,7 @@ pub struct PageMetadata {
 pub struct Amounts(BTreeMap<String, String>);
 
 impl Amounts {
-    /// In the resource's own unit: bytes, cores or a count.
+    /// The amount in the resource's own unit: bytes, cores or a count.
     pub fn get(&self, resource: &str) -> Option<f64> {
         quantity(self.0.get(resource)?)
     }
@@ -141,7 +141,8 @@ pub struct Requirements {
 }
 
 impl PodSpec {
-    /// As the scheduler counts it. An init container runs alone, but for the sidecars that started before it.
+    /// The pod's request, as the scheduler counts it. An init container runs alone, but for the sidecars that started
+    /// before it.
     pub fn request(&self, resource: &str) -> f64 {
         let of = |container: &Container| container.resources.requests.get(resource).unwrap_or(0.0);
         let (mut sidecars, mut while_starting) = (0.0, 0f64);
@@ -163,7 +164,7 @@ pub struct Policy {
     pub spec: PolicySpec,
 }
 
-/// A ResourceQuota's, or a LimitRange's.
+/// The spec of a ResourceQuota or of a LimitRange.
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct PolicySpec {

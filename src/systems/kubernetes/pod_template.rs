@@ -229,7 +229,7 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// In bytes, cores or a count.
+    /// The quantity in bytes, in cores or as a count.
     fn amount(&self) -> Result<Option<f64>, String> {
         self.text()?.map(|text| quantity(&text).ok_or_else(|| self.must_be("a quantity, like 500m or 2Gi"))).transpose()
     }

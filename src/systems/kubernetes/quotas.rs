@@ -10,10 +10,10 @@ use crate::profile::namespace::{ClaimLimits, Namespace};
 use crate::text::excerpt;
 use crate::units::Mebibytes;
 
-/// Every pod of Spark's is within these scopes, and none within the two others.
+/// Every pod of Spark's is within the scopes of `ALL_PODS`, and none is within those of `NO_PODS`.
 const ALL_PODS: [&str; 2] = ["NotTerminating", "NotBestEffort"];
 const NO_PODS: [&str; 2] = ["Terminating", "BestEffort"];
-/// After a class's name, it starts a resource that counts only the claims of that class.
+/// A quota for the claims of one storage class is named by the class, then this, then the resource.
 const OF_STORAGE_CLASS: &str = ".storageclass.storage.k8s.io/";
 
 pub fn ask(kubectl: &Kubectl, name: &str, draft: &mut ProfileDraft) -> Result<Namespace> {
@@ -34,7 +34,7 @@ pub fn ask(kubectl: &Kubectl, name: &str, draft: &mut ProfileDraft) -> Result<Na
     Ok(namespace)
 }
 
-/// Each gives what it could not follow.
+/// Lowers the namespace's limits to the quota's. Like `apply_range`, it returns what it could not model.
 fn apply_quota(namespace: &mut Namespace, Policy { metadata, spec }: &Policy) -> Vec<String> {
     let (hard, name) = (&spec.hard, excerpt(&metadata.name));
     if spec.scopes.0.iter().any(|scope| NO_PODS.contains(&scope.as_str())) {
@@ -100,7 +100,7 @@ fn lower<T: Ord + Copy, const N: usize>(limit: &mut Option<T>, others: [Option<T
     *limit = others.into_iter().chain([*limit]).flatten().min();
 }
 
-/// More than a profile can hold is no limit.
+/// An amount that is too large for a profile counts as no limit.
 fn memory(memory: Option<Mebibytes>) -> Option<Mebibytes> {
     memory.filter(|&memory| memory <= limits::MEMORY)
 }

@@ -9,12 +9,13 @@ use yaml_rust2::scanner::TScalarStyle;
 use crate::text::{excerpt, file};
 
 const MOST_DEPTH: usize = 64;
-/// Of the document once its aliases are expanded, where each value counts as its text and [`VALUE_BYTES`] more.
+/// The limit on a document's size once its aliases are expanded. Each value counts as its text and [`VALUE_BYTES`]
+/// more.
 const MOST_EXPANDED_BYTES: usize = 16 << 20;
 const VALUE_BYTES: usize = 100;
 const NOT_YAML: &str = "it is not valid YAML";
 
-/// YAML's numbers and truths come as text, which is how Kubernetes' Java client takes them for a label or a quantity.
+/// YAML's numbers and booleans come as text, which is how Kubernetes' Java client takes them for a label or a quantity.
 pub fn parse(bytes: &[u8]) -> Result<Value, String> {
     let text = file::decode(bytes);
     let text = file::with_plain_line_ends(&text);
@@ -22,7 +23,7 @@ pub fn parse(bytes: &[u8]) -> Result<Value, String> {
     if let Ok(object @ Value::Object(_)) = serde_json::from_str(&text) {
         return Ok(object);
     }
-    // The scanner would take one for the end of the file.
+    // The scanner would take a NUL for the end of the file.
     if let Some(offset) = text.find('\0') {
         return Err(format!("line {}: it has a NUL byte; save it as UTF-8", file::line_at(&text, offset)));
     }
@@ -35,7 +36,7 @@ pub fn parse(bytes: &[u8]) -> Result<Value, String> {
     })
 }
 
-/// The parser may stop a line before a typo or a line after it, and in words of its own.
+/// Looks for a common typo near where the parser stopped. The parser may be a line off, and its own message is obscure.
 fn typo_near(text: &str, stopped_at: usize) -> Option<(usize, &'static str)> {
     let typo_in = |line: &str| match line.trim_start_matches(' ') {
         rest if rest.starts_with('\t') => Some("it is indented with a tab; use spaces"),
@@ -49,7 +50,7 @@ fn typo_near(text: &str, stopped_at: usize) -> Option<(usize, &'static str)> {
 
 struct Reader<'a> {
     parser: Parser<std::str::Chars<'a>>,
-    /// Each with the room that a copy of it takes.
+    /// Each anchor's value, and the bytes that a copy of it counts for.
     anchors: HashMap<usize, (Value, usize)>,
     room: usize,
     line: usize,

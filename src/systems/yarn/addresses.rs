@@ -6,7 +6,7 @@ use crate::systems::hadoop::Properties;
 const MANAGER: &str = "yarn.resourcemanager.";
 const JOB_PORT: u16 = 8032;
 
-/// Each as `HOST:PORT`, in lower case.
+/// The ResourceManagers' addresses, each as `HOST:PORT` in lower case.
 #[derive(Default)]
 pub struct ManagerAddresses {
     /// Where jobs are submitted.
@@ -30,7 +30,8 @@ impl ManagerAddresses {
         (!urls.is_empty()).then(|| Self { for_jobs: Vec::new(), web: urls.iter().filter_map(authority).collect() })
     }
 
-    /// Fails with one address of each. A copy that is made for a job may lack the web addresses, so those count second.
+    /// Succeeds if the two share a ResourceManager, and otherwise fails with one address of each. A folder that was
+    /// copied for a job may lack the web addresses, so those are compared only if the others are unknown.
     pub fn compare<'a>(&'a self, other: &'a Self) -> Result<(), (&'a str, &'a str)> {
         let are_both_known = !self.for_jobs.is_empty() && !other.for_jobs.is_empty();
         let (own, others) = if are_both_known { (&self.for_jobs, &other.for_jobs) } else { (&self.web, &other.web) };

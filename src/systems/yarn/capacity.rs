@@ -9,14 +9,14 @@ use crate::systems::hadoop::Properties;
 use crate::units::Mebibytes;
 
 pub const CAPACITY: &str = "yarn.scheduler.capacity.";
-/// Far deeper than any real tree of queues.
+/// The walk down the tree of queues stops at this depth, which is far more than any real tree has.
 const DEEPEST: usize = 32;
 pub const USUAL_FACTOR: &str = "user-limit-factor";
 const FLEXIBLE: &str = "auto-queue-creation-v2.";
 const TEMPLATES: [&str; 3] =
     ["leaf-queue-template.", "auto-queue-creation-v2.leaf-template.", "auto-queue-creation-v2.template."];
 
-/// How the keys end that we follow, or that do not change what one job on an idle cluster is granted.
+/// The endings of the keys that we model, or that do not change what one job on an idle cluster is granted.
 #[rustfmt::skip]
 const UNDERSTOOD: [&str; 46] = [
     "queues", "capacity", "user-limit-factor", "maximum-allocation", "maximum-allocation-mb", "maximum-allocation-vcores",
@@ -34,12 +34,12 @@ const UNDERSTOOD: [&str; 46] = [
 #[derive(Clone, Copy)]
 pub struct Parent {
     pub entitlement: Entitlement,
-    /// In MB and in vcores.
+    /// The largest container, in MB and in vcores.
     pub max_allocation: [Option<u64>; 2],
     pub is_stopped: bool,
 }
 
-/// The two ways in which a parent has children made.
+/// The two ways in which a parent creates queues on demand: `auto-create-child-queue` and `auto-queue-creation-v2`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Creation {
     Managed,
@@ -126,7 +126,7 @@ impl Parent {
         }
     }
 
-    /// The pattern for the leaves that are made under this queue.
+    /// The entry, named `PARENT.*`, that stands for all the leaves that this queue creates on demand.
     pub fn auto_created_leaf(
         &self,
         path: &str,
@@ -159,7 +159,7 @@ impl Parent {
         }
     }
 
-    /// With what it has from its parents alone.
+    /// A queue with only the settings that can be inherited: its largest container, and whether it is stopped.
     pub fn queue(&self, name: &str, cluster: &Cluster) -> Queue {
         Queue {
             name: name.to_owned(),
@@ -175,7 +175,7 @@ pub fn usual_factor(settings: &Properties) -> Option<f64> {
     settings.get(&format!("{CAPACITY}{USUAL_FACTOR}"))?.trim().parse().ok()
 }
 
-/// From a fraction. All of the queue is no limit.
+/// Turns the AMs' fraction of a queue into a percentage. None if they may have all of it.
 pub fn am_share(fraction: f64) -> Option<f64> {
     (0.0..1.0).contains(&fraction).then(|| round_percent_down(100.0 * fraction))
 }

@@ -26,7 +26,8 @@ impl<'a> ClientFolder<'a> {
         Ok(Self { dir, known: Known { allocations: fair::read(dir, &settings)?, settings } })
     }
 
-    /// `count` is the user's, for a folder whose manager cannot be asked.
+    /// Drafts a profile from the folder's ResourceManager, or else from its files. `count` is the number of workers
+    /// that the user gave, for the second case.
     pub fn survey(&self, process: &Process, count: Option<u64>) -> Result<ProfileDraft> {
         let (addresses, settings) = (addresses::web(&self.known.settings), &self.known.settings);
         let of_manager = || {
@@ -74,6 +75,6 @@ fn count_workers(dir: &Path) -> Option<u64> {
     let list = file::decode(&list);
     let hosts: std::collections::BTreeSet<_> =
         list.lines().filter_map(|line| line.split('#').next()?.split_whitespace().next()).collect();
-    // Hadoop ships the file with this one line.
+    // Hadoop ships the file with `localhost` as its one line, which says nothing of the cluster.
     Some(hosts.len() as u64).filter(|&count| count > 0 && !hosts.iter().eq(&["localhost"]))
 }

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::resource_manager::ResourceManager;
 use crate::systems::http::{Fault, Server};
 
-/// Has no `Debug`, since diagnostics quote the driver's command line.
+/// It has no `Debug`, since diagnostics quote the driver's command line.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct FinalReport {
@@ -53,7 +53,7 @@ pub fn final_report(managers: &[Server], application: &str, deadline: Instant) -
 
 fn ask(server: &Server, application: &str) -> Result<FinalReport> {
     let manager = ResourceManager::at(server).if_active()?;
-    // Behind Knox the route stands for the `/ws`.
+    // Behind Knox, the gateway's route takes the place of `/ws`.
     let at = |api: &str| manager.server.json::<AppReply>(&format!("{api}/apps/{application}"));
     let reply = match at("/ws/v1/cluster") {
         Err(error) if matches!(error.downcast_ref(), Some(Fault::NotFound { .. })) => at("/v1/cluster").or(Err(error)),

@@ -38,7 +38,7 @@ pub struct Claims {
     weight: [f64; 2],
 }
 
-/// `30`, `2w`, or `[memory=64Gi,vcores=10%]`.
+/// Parses a capacity such as `30`, `2w` or `[memory=64Gi,vcores=10%]`.
 pub fn parse_vector(text: &str) -> Option<Vector> {
     let Some(list) = text.trim().strip_prefix('[').and_then(|list| list.strip_suffix(']')) else {
         let setting = relative(text.trim()).or_else(|| number(text).map(Setting::Percent));
@@ -66,7 +66,7 @@ pub fn number(text: &str) -> Option<f64> {
     text.trim().parse().ok().filter(|number| (0.0..1e19).contains(number))
 }
 
-/// In YARN's units, where `G` is decimal and `Gi` is binary. With none, it is megabytes.
+/// Parses an amount in YARN's units, where `G` is decimal and `Gi` is binary. A bare number is in megabytes.
 pub fn megabytes(text: &str) -> Option<f64> {
     let digits = text.trim().trim_end_matches(char::is_alphabetic);
     let unit = &text.trim()[digits.len()..];
@@ -124,7 +124,7 @@ impl Entitlement {
         Self { whole: self.whole, guaranteed, most }
     }
 
-    /// As percents of the cluster wherever those say it all.
+    /// The queue's limits: as capacities in percent where those say it all, and otherwise for each resource.
     pub fn limits(&self, user_limit_factor: f64, cluster: &Cluster) -> QueueLimits {
         let factor = round_factor(user_limit_factor);
         if self.is_one_percentage(&self.guaranteed, cluster) && self.is_one_percentage(&self.most, cluster) {
@@ -192,7 +192,7 @@ pub fn round_percent_down(percent: f64) -> f64 {
     if percent.is_nan() { 0.0 } else { ((percent.clamp(0.0, 100.0) + 1e-4) * 1000.0).floor() / 1000.0 }
 }
 
-/// For a percent that stands for a whole amount, which must not come out one short.
+/// Rounds up a percentage that stands for a whole amount, so that the amount does not come out one short.
 fn round_percent_up(percent: f64) -> f64 {
     if percent.is_nan() { 0.0 } else { (percent.clamp(0.0, 100.0) * 100_000.0 - 1e-4).ceil() / 100_000.0 + 0.0 }
 }

@@ -37,7 +37,7 @@ pub struct Allocations {
     pub unmodelled: BTreeSet<String>,
 }
 
-/// None if the folder lacks the file, which only the ResourceManager needs.
+/// Reads the allocation file. None if the folder lacks it, as a client's may: only the ResourceManager needs it.
 pub fn read(dir: &Path, settings: &Properties) -> Result<Option<String>> {
     let named = settings.get("yarn.scheduler.fair.allocation.file").map_or("fair-scheduler.xml", |name| name.trim());
     let named = Path::new(named.trim_start_matches("file:"));
@@ -146,7 +146,7 @@ fn amounts(cap: Cap, cluster: &Cluster) -> [u64; 2] {
     })
 }
 
-/// `8192 mb, 4 vcores`, `memory-mb=8192, vcores=4`, `50%`, or `50% cpu, 25% memory`.
+/// Parses `8192 mb, 4 vcores`, `memory-mb=8192, vcores=4`, `50%`, or `50% cpu, 25% memory`.
 fn parse_cap(text: &str) -> Option<Cap> {
     let percent = |text: &str| Some(Amount::Percent(round_percent_down(number(text.trim().strip_suffix('%')?)?)));
     if let Some(both) = percent(text) {
@@ -197,7 +197,7 @@ fn placement(top: Node, settings: &Properties) -> Vec<Rule> {
     policy.children().filter(|child| child.has_tag_name("rule")).filter_map(rule).collect()
 }
 
-/// None for a rule that only rejects.
+/// The queue in which a rule places a job. None for a rule that only rejects.
 fn target(rule: Node) -> Option<String> {
     Some(match rule.attribute("name").unwrap_or_default() {
         "specified" => SPECIFIED.into(),

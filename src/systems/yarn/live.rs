@@ -12,7 +12,7 @@ use crate::systems::json::megabytes;
 use crate::systems::nodes::group;
 use crate::units::Mebibytes;
 
-/// The profile has what YARN does not tell in a hurry.
+/// The profile supplies what a launch has no time to ask YARN: the shared labels, and whether vcores count.
 pub fn from_snapshot(snapshot: &Snapshot, profile: &Profile) -> Result<LiveCluster> {
     let (Snapshot { nodes, apps, scheduler, .. }, known) = (snapshot, profile.cluster(Manager::Yarn));
     let (usual_vcores, counts_vcores) = (known.groups[0].vcores, known.enforce_vcores);
@@ -54,14 +54,15 @@ pub fn from_snapshot(snapshot: &Snapshot, profile: &Profile) -> Result<LiveClust
     })
 }
 
-/// A job that is starting holds only its AM too, but has asked for more.
+/// Whether the application holds only its AM and wants no more. A job that is starting holds only its AM too, but has
+/// asked for more.
 fn is_idle(app: &App) -> bool {
     let asks_for_more = app.resource_requests.0.iter().any(|request| request.num_containers > 0);
     app.state == "RUNNING" && app.running_containers == Some(1) && !app.unmanaged_application && !asks_for_more
 }
 
-/// The node of an application's AM: by address, by memory in use that is not yet accounted for,
-/// and failing both the one with the most left.
+/// The index of the node that runs an application's AM. It is found by address, or else by memory in use that is not
+/// yet accounted for, or else it is the node with the most left.
 fn host_of(app: &App, nodes: &[Node], accounted: impl Fn(usize) -> Mebibytes) -> Option<usize> {
     (0..nodes.len()).max_by_key(|&index| {
         let is_named = app.am_host_http_address.is_some() && nodes[index].address == app.am_host_http_address;

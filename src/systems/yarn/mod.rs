@@ -1,5 +1,6 @@
-//! YARN: `resource_manager` asks it, and `survey` and `live` make a profile and a launch's view of the answers.
-//! Queues come from its reply (`reported_queues`), or from the `capacity` or the `fair` scheduler's files.
+//! YARN. `resource_manager` asks the REST API. From its answers, `survey` drafts a profile and `live` gives a launch
+//! the present load. Queues come from its reply (`reported_queues`), or from the `capacity` or the `fair` scheduler's
+//! files.
 
 pub mod addresses;
 pub mod capacity;

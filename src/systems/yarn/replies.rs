@@ -5,7 +5,7 @@ use serde::Deserialize;
 use crate::systems::json::{List, OneOrMany, megabytes};
 use crate::units::Mebibytes;
 
-/// Signed, since YARN says -1 for "none" and goes negative on an overcommitted node.
+/// The amounts are signed, since YARN says -1 for "none" and goes negative on an overcommitted node.
 #[derive(Clone, Copy, Default, Deserialize)]
 #[serde(default)]
 pub struct Resource {
@@ -112,7 +112,7 @@ pub struct Overview {
     pub maximum_allocation: Resource,
 }
 
-/// `/conf?name=KEY`. Before Hadoop 2.8 it ignores the name and lists everything.
+/// The reply to `/conf?name=KEY`. Before 2.8, Hadoop ignores the name and lists everything.
 #[derive(Deserialize)]
 pub struct ConfReply {
     pub property: Option<Property>,

@@ -51,7 +51,7 @@ pub fn of_capacity(scheduler: &QueueInfo, profile: &Profile, usual_factor: Optio
         let usual_factor =
             usual_factor.or_else(|| info.children.iter().find(|child| child.is_auto_created)?.user_limit_factor);
         let mut queue = match creation(info) {
-            // Its parent's pattern stands for it, and a cluster may have thousands.
+            // Its parent's `*` entry covers an auto-created queue, and a cluster may have thousands.
             _ if info.is_auto_created && queue::find_or_make(&queues, &format!("{path}.new"), false).is_some() => {
                 continue;
             }
@@ -115,7 +115,8 @@ fn limits_on_label(info: &QueueInfo, queue: &Queue, label: &str, pool: &Cluster)
     of_leaf.limits(queue.limits.user_limit_factor.unwrap_or(-1.0), pool)
 }
 
-/// Percents are the more exact, wherever the amounts that YARN reports beside them follow from them.
+/// A queue's entitlement on one partition. YARN's percentages are more exact than the amounts that it reports beside
+/// them, so they are used wherever the two agree.
 fn entitlement(partition: &Partition, is_absolute: bool, cluster: &Cluster) -> Entitlement {
     let whole = cluster.own_totals().map(|amount| amount as f64);
     let shares = |percent: Option<f64>, effective: Option<Resource>, configured: Option<Resource>| {
@@ -145,7 +146,7 @@ fn entitlement(partition: &Partition, is_absolute: bool, cluster: &Cluster) -> E
     }
 }
 
-/// What a new child must share its parent with.
+/// What a parent's present children claim, which a new child must share the parent with.
 fn claims(parent: &QueueInfo, cluster: &Cluster) -> Claims {
     parent.children.iter().fold(Claims::default(), |claims, child| match child.weight {
         Some(weight) if weight > 0.0 => claims.and([Some(Setting::Weight(weight)); 2]),
@@ -164,7 +165,8 @@ struct Unvisited<'a> {
     parent_cap: Cap,
 }
 
-/// `of_file` has what a manager does not tell: which caps are percents, those of new queues, and AM shares.
+/// `of_file` is the queues of the allocation file. It has what a ResourceManager does not tell: which caps are
+/// percentages, the caps of new queues, and the AMs' shares.
 pub fn of_fair(scheduler: &QueueInfo, of_file: &[Queue], cluster: &Cluster) -> Vec<Queue> {
     let cap = |most: Option<Resource>| -> Cap {
         most.map_or([None; 2], |most| {
@@ -181,7 +183,7 @@ pub fn of_fair(scheduler: &QueueInfo, of_file: &[Queue], cluster: &Cluster) -> V
         }
         let is_parent = path.is_empty() || !info.children.is_empty() || (marks_leaves && !info.is_marked_leaf);
         let pattern = if path.is_empty() { ANY.to_owned() } else { format!("{path}.{ANY}") };
-        // With no leaf to compare it to, a queue without children may be either.
+        // If the reply marks no queue as a leaf, a queue without children may be a leaf or a parent.
         let names = [(!is_parent).then_some(path), (is_parent || !marks_leaves).then_some(pattern)];
         for name in names.into_iter().flatten() {
             let known = queue::find_or_make(of_file, &name, true);

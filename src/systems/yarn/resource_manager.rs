@@ -13,7 +13,7 @@ use crate::systems::http::{Fault, Server};
 use crate::systems::nodes;
 
 const API: &str = "/ws/v1/cluster";
-/// Behind Knox, whose route stands for the `/ws`.
+/// The API's path behind Knox, whose route takes the place of `/ws`.
 const KNOX_API: &str = "/v1/cluster";
 /// The states of an application that runs or waits.
 const UNFINISHED: [&str; 5] = ["NEW", "NEW_SAVING", "SUBMITTED", "ACCEPTED", "RUNNING"];
@@ -37,7 +37,7 @@ impl Snapshot {
         self.scheduler.fair_root.is_some()
     }
 
-    /// In the order of the reply. The fair scheduler pays no heed to labels.
+    /// The nodes, in the order of the reply. The fair scheduler ignores labels.
     pub fn nodes(&self, usual_vcores: u64, shared_labels: &BTreeSet<String>) -> Vec<nodes::Node> {
         let node = |node: &Node| {
             let label = node.label().filter(|_| !self.is_fair()).cloned();
@@ -96,7 +96,7 @@ impl ResourceManager {
         })
     }
 
-    /// The questions go side by side, since a launch may be waiting.
+    /// Asks for the nodes, queues and applications at once, since a launch may be waiting.
     pub fn snapshot(self, with_apps: bool) -> Result<Snapshot> {
         let (nodes, apps, scheduler) = std::thread::scope(|scope| {
             let apps = scope.spawn(|| if with_apps { self.unfinished_apps() } else { Ok(Vec::new()) });
@@ -107,7 +107,7 @@ impl ResourceManager {
         Ok(Snapshot { manager: self, nodes, scheduler, apps })
     }
 
-    /// Lost and unhealthy nodes are listed too.
+    /// The running nodes. The reply lists lost and unhealthy ones too.
     fn nodes(&self) -> Result<Vec<Node>> {
         let mut nodes =
             self.server.json_within::<NodesReply>(&format!("{}/nodes", self.api), limits::LIST_BYTES)?.nodes.0;
@@ -143,7 +143,7 @@ impl ResourceManager {
         Ok(self.server.json::<OverviewReply>(&format!("{}/scheduler-overview", self.api))?.scheduler)
     }
 
-    /// One key at a time, since the whole page can hold secrets.
+    /// Asks `/conf` for one key alone, since the whole page can hold secrets.
     pub fn setting(&self, key: &str) -> Result<Option<String>> {
         let text = self.server.text(&format!("/conf?name={key}"))?;
         if text.trim_start().starts_with('<') {
@@ -158,6 +158,7 @@ impl ResourceManager {
             .map(|property| property.value))
     }
 
+    /// The ResourceManager to which this standby redirects, if it does.
     fn referral(&self) -> Option<Self> {
         match self.server.text(&format!("{}/metrics", self.api)).err()?.downcast().ok()? {
             Fault::Redirect { to: Some(to), .. } if to.contains(API) => {

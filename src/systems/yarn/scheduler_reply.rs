@@ -32,9 +32,9 @@ pub struct QueueInfo {
     pub is_absolute: bool,
     pub is_managed_parent: bool,
     pub is_flexible_parent: bool,
-    /// For the leaves that it makes, the most particular first.
+    /// The settings for the leaves that it creates on demand, the most specific first.
     pub template: Vec<Property>,
-    /// On the nodes without a label, and then on each label's.
+    /// Its capacities on the nodes without a label. `partitions` has them for each label.
     pub own: Partition,
     pub partitions: Vec<Partition>,
     pub labels: Option<Vec<String>>,
@@ -46,7 +46,7 @@ pub struct QueueInfo {
     pub am_share: Option<f64>,
     pub am_used: Option<Resource>,
     pub am_limit: Option<Resource>,
-    /// Running or waiting, whoever's they are.
+    /// How many applications run or wait in it, of all users.
     pub applications: u64,
 }
 
@@ -98,7 +98,7 @@ impl QueueInfo {
     }
 }
 
-/// By hand, since Hadoop 2.7 repeats the key `childQueues` for each child.
+/// This is not derived, since Hadoop 2.7 repeats the key `childQueues` for each child.
 impl<'de> Deserialize<'de> for QueueInfo {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         deserializer.deserialize_map(QueueVisitor)
@@ -122,7 +122,7 @@ impl<'de> Visitor<'de> for QueueVisitor {
                 "queueName" => queue.name = fields.next_value()?,
                 "queues" | "childQueues" | "queue" => {
                     for child in fields.next_value::<OneOrMany<QueueInfo>>()?.0 {
-                        // What has no name only wraps the list.
+                        // An object with no name only wraps the list of children.
                         if child.name.is_some() {
                             queue.children.push(child)
                         } else {

@@ -9,7 +9,7 @@ use crate::sizing::Manager;
 use crate::systems::hadoop::Properties;
 use crate::units::Mebibytes;
 
-/// Each by its new name, which wins, and by its old.
+/// A setting's new name, which wins, and its old one.
 pub type Key = [&'static str; 2];
 pub const MINIMUM: Key = ["yarn.resource-types.memory-mb.minimum-allocation", "yarn.scheduler.minimum-allocation-mb"];
 pub const MAXIMUM: Key = ["yarn.resource-types.memory-mb.maximum-allocation", "yarn.scheduler.maximum-allocation-mb"];
@@ -24,7 +24,7 @@ pub const INCREMENT_VCORES: Key =
     ["yarn.resource-types.vcores.increment-allocation", "yarn.scheduler.increment-allocation-vcores"];
 pub const CALCULATOR: &str = "yarn.scheduler.capacity.resource-calculator";
 
-/// None for -1, and for a template that Ambari left unexpanded.
+/// The first usable number under `keys`. Neither -1 nor a template that Ambari left unexpanded is usable.
 pub fn number(settings: &Properties, keys: &[&str]) -> Option<u64> {
     keys.iter().find_map(|key| {
         Some(megabytes(settings.get(*key)?)? as u64).filter(|number| (1..=limits::MEMORY.0).contains(number))
@@ -49,7 +49,7 @@ pub fn describe(draft: &mut ProfileDraft, settings: &Properties, is_fair: bool) 
     yarn.vcore_step = is_fair.then(|| vcores(INCREMENT_VCORES).unwrap_or(1));
 }
 
-/// `seen` is what the scheduler's own figures show, if they do.
+/// Decides whether the scheduler counts vcores. `seen` is what its own figures show of that, if they show anything.
 pub fn describe_calculator(draft: &mut ProfileDraft, settings: &Properties, seen: Option<bool>) {
     let calculator =
         settings.get(CALCULATOR).map(|class| class.trim()).filter(|class| class.ends_with("ResourceCalculator"));

@@ -28,7 +28,7 @@ const DEFAULT_MAXIMUM: Mebibytes = Mebibytes::gib(8);
 const DEFAULT_MAXIMUM_VCORES: u64 = 4;
 const DEFAULT_NODE_VCORES: u64 = 8;
 
-/// What files or Ambari told us. The manager's own word beats it.
+/// The settings that files or Ambari gave. What the ResourceManager itself says overrides them.
 #[derive(Clone, Default)]
 pub struct Known {
     pub settings: Properties,
@@ -80,7 +80,7 @@ pub fn of_snapshot(snapshot: &Snapshot, servers: &[Server], mut known: Known) ->
     Ok(draft)
 }
 
-/// False if it stopped answering.
+/// Adds the ResourceManager's own settings to `known`. Returns false if it stopped answering.
 fn ask_for_settings(manager: &ResourceManager, is_fair: bool, lacks_vcores: bool, known: &mut Properties) -> bool {
     let limits = [settings::MINIMUM, settings::MAXIMUM, settings::MINIMUM_VCORES, settings::MAXIMUM_VCORES];
     let mut keys: Vec<_> =
@@ -120,7 +120,7 @@ pub fn node_in(settings: &Properties, count: u64) -> Result<Nodes> {
     Ok(Nodes { count, ..group([Node::new(Mebibytes(memory), vcores)])?.remove(0) })
 }
 
-/// From settings alone, where a missing one has Hadoop's default.
+/// Completes a draft from settings alone. A missing setting has Hadoop's default.
 pub fn of_settings(mut draft: ProfileDraft, Known { settings, allocations }: &Known) -> ProfileDraft {
     let is_fair =
         settings.get("yarn.resourcemanager.scheduler.class").is_some_and(|class| class.contains("FairScheduler"));
@@ -147,7 +147,7 @@ pub fn of_settings(mut draft: ProfileDraft, Known { settings, allocations }: &Kn
     draft
 }
 
-/// For the nodes that yarn-site.xml describes.
+/// Starts a draft with the nodes that yarn-site.xml describes.
 pub fn draft_of(source: String, settings: &Properties, nodes: Nodes) -> ProfileDraft {
     let mut draft = ProfileDraft::new(source, vec![nodes]);
     if number(settings, &[NODE_VCORES]).is_none() {
@@ -233,8 +233,9 @@ fn describe_fair_queues(draft: &mut ProfileDraft, queues: Vec<Queue>, of_file: O
     }
 }
 
-/// A list of queues lets us warn of an unknown one. It is left out where it would tell nothing: a lone
-/// `default`, or the fair scheduler's unlimited queues, which it makes on demand.
+/// Puts the queues in the draft, and returns whether it has any. The list lets us warn of an unknown queue. It is left
+/// out where it would tell nothing: a lone `default`, or the fair scheduler's unlimited queues, which it makes on
+/// demand.
 pub fn keep_queues(draft: &mut ProfileDraft, mut queues: Vec<Queue>, is_worth_naming: fn(&Queue) -> bool) -> bool {
     let mut seen = BTreeSet::new();
     queues.retain(|queue| is_nameable(&queue.name) && seen.insert(queue.name.clone()));
