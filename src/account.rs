@@ -1,4 +1,4 @@
-//! The account that this process runs under. A look-up may ask a directory server, so each waits until it is needed.
+//! The account that this process runs under. A look-up may ask a directory server, so none is made until it is needed.
 
 use std::ffi::CStr;
 
@@ -7,7 +7,7 @@ pub fn own_uid() -> u32 {
     unsafe { libc::geteuid() }
 }
 
-/// Or the number, where it has no name.
+/// The name of the user with this id, or the id itself where it has no name.
 pub fn user_name(uid: u32) -> String {
     let mut buffer = [0; 16 << 10];
     let mut found = std::ptr::null_mut();
@@ -19,7 +19,7 @@ pub fn user_name(uid: u32) -> String {
     }
 }
 
-/// The names of its groups, the primary one first.
+/// The names of this process's groups, the primary one first.
 pub fn own_groups() -> Vec<String> {
     let mut ids = vec![0; 1 << 16];
     // SAFETY: the list is as long as the call is told, and the rest only reads the process's own state.
@@ -30,10 +30,10 @@ pub fn own_groups() -> Vec<String> {
 }
 
 fn group_name(gid: u32) -> Option<String> {
-    // An entry lists all of the group's members.
+    // The buffer is large because an entry lists all of the group's members.
     let mut buffer = vec![0; 1 << 20];
     let mut found = std::ptr::null_mut();
-    // SAFETY: as for a user's name.
+    // SAFETY: the entry and the buffer outlive the call, which sets `found` only once it has filled both.
     unsafe {
         let mut entry = std::mem::zeroed();
         libc::getgrgid_r(gid, &mut entry, buffer.as_mut_ptr(), buffer.len(), &mut found);

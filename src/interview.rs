@@ -10,7 +10,7 @@ use crate::systems::http::Login;
 use crate::text::printable;
 use crate::{limits, terminal};
 
-/// The nodes, where there is no other source. None at the end of input.
+/// Asks about the nodes, where no other source describes them. Gives None if the input ends.
 pub fn conduct(nodes: Option<u64>) -> Option<ProfileDraft> {
     let count = nodes.or_else(|| ask("How many worker nodes? ", |text| whole_number(text, limits::NODES)))?;
     let of_size = ask("Their Azure VM size, or Enter to give cores and memory: ", |text| {
@@ -26,7 +26,8 @@ pub fn conduct(nodes: Option<u64>) -> Option<ProfileDraft> {
     })
 }
 
-/// Adds what no cluster can tell. None at the end of input.
+/// Asks what no cluster can tell: how many applications share it, and whether to learn and to use its History Server.
+/// Gives None if the input ends.
 pub fn complete(mut draft: ProfileDraft, apps: Option<Apps>, learn: bool) -> Option<ProfileDraft> {
     let question = format!("How many applications run at once, this one included? [a guess of {DEFAULT_APPS}] ");
     draft.profile.apps = match apps {
@@ -64,7 +65,7 @@ fn ask<T>(question: &str, parse: impl Fn(&str) -> Result<T, String>) -> Option<T
     }
 }
 
-/// With the password from its variable, or else from a prompt.
+/// Makes a login, with the password from `SPARKSIZE_PASSWORD` or else from a prompt.
 pub fn login(process: &Process, user: &str, place: &str, allow_http: bool) -> Result<Login> {
     ensure!(
         !user.contains(':'),

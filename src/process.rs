@@ -4,7 +4,7 @@ use std::ffi::{CStr, OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-/// A cluster's password. It is never printed, stored or handed to a child.
+/// This variable holds a cluster's password, which is never printed, stored or handed to a child.
 pub const PASSWORD_VARIABLE: &str = "SPARKSIZE_PASSWORD";
 
 pub struct Process {
@@ -49,12 +49,12 @@ impl Process {
         }
     }
 
-    /// A variable as Java sees it: set to nothing is still set.
+    /// A variable as Java sees it: an empty value counts as set.
     pub fn raw_variable(&self, name: &str) -> Option<&OsStr> {
         self.environment.iter().find(|variable| variable.name() == name)?.value()
     }
 
-    /// A variable as shell scripts see it: set to nothing is unset.
+    /// A variable as shell scripts see it: an empty value counts as unset.
     pub fn variable(&self, name: &str) -> Option<&OsStr> {
         self.raw_variable(name).filter(|value| !value.is_empty())
     }

@@ -1,4 +1,4 @@
-//! The job that a log is of, from its driver's Java command line.
+//! Identifies the job behind an event log, from its driver's Java command line.
 //!
 //! The application's name will not do, since code can set it where no launch sees it. The command shows what was
 //! really typed, though it has lost its quotes.
@@ -12,7 +12,7 @@ use crate::spark::options::{self, Takes};
 /// Spark's own classes, which run scripts and shells.
 const RUNNERS: [&str; 4] =
     ["org.apache.spark.deploy.", "org.apache.spark.repl.", "org.apache.spark.sql.hive.", "org.apache.spark.api."];
-/// Where YARN's driver is told of its application.
+/// These options of YARN's ApplicationMaster name the application's file.
 const FILE_OPTIONS: [&str; 3] = ["--primary-py-file", "--primary-r-file", "--jar"];
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -27,7 +27,7 @@ pub enum Shown {
     Everything,
     /// A driver on YARN is told neither the `--name` nor a script's folder.
     ProgramAndArguments,
-    /// As for a notebook, or where Spark has redacted the command.
+    /// The log is a notebook's, or Spark has redacted the command.
     OnlyTheApplicationsName,
 }
 
@@ -46,8 +46,8 @@ impl LoggedJob {
         identity.map_or_else(by_name, |identity| Self { identity, shown })
     }
 
-    /// For sorting logs into jobs. Where the `--name` is hidden, the application's own stands in for it, and a run that
-    /// has no name at all is a job by itself.
+    /// The identity by which logs are grouped into jobs. Where the log hides the `--name`, the application's name
+    /// stands in for it. A run that has no name at all is a job by itself.
     pub fn told_apart_by(self, application_name: Option<&str>, id: &str) -> JobIdentity {
         match self.shown {
             Shown::Everything => self.identity,
@@ -85,7 +85,8 @@ fn from_submit(
     is_a_job.then(|| JobIdentity::new(name, users_class(options), file, arguments, folder))
 }
 
-/// Without its quotes, a name is sure only if it is one word, or also the application's.
+/// The name on the command line. The command has lost its quotes, so a name is certain only if it is one word, or
+/// equals the application's name.
 fn typed_name<'a>(options: &[&'a str], command: &str, application_name: Option<&'a str>) -> Option<&'a str> {
     let was_typed =
         |name: &&str| ["--name ", "spark.app.name="].iter().any(|lead| command.contains(&format!("{lead}{name} ")));

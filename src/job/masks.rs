@@ -1,7 +1,7 @@
 //! Masks what changes from one run of a job to the next: dates, times, run ids, versions and commits.
 //!
-//! Taking two jobs for one does harm, and taking one for two only loses a lesson, so a number that may be
-//! anything else stays.
+//! Taking two jobs for one does harm, while taking one job for two only loses what was learnt. So a number stays unless
+//! it is plainly one of these.
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -43,13 +43,13 @@ const PRERELEASES: [&str; 5] = ["snapshot", "rc", "dev", "alpha", "beta"];
 #[derive(Clone, Copy, PartialEq)]
 pub enum Text {
     Name,
-    /// With a blank between each two, which then parts words that have nothing to do with each other.
+    /// An application's arguments, joined by blanks. Words on either side of a blank may be unrelated.
     Arguments,
-    /// A name as records of format 1 have it. Those masked any long number, and no version.
+    /// A name as it was masked in learning's records of format 1, which masked any long number and no version.
     NameInFormat1,
 }
 
-/// Letters and digits, with what stood before them.
+/// A run of letters and digits (`text`), and the punctuation or blanks before it (`gap`).
 #[derive(Clone, Copy, Default)]
 struct Word<'a> {
     gap: &'a str,
@@ -63,6 +63,7 @@ struct Cursor<'a> {
     kind: Text,
 }
 
+/// Removes the words that change from run to run.
 pub fn strip(text: &str, kind: Text) -> String {
     let words = words(text);
     let (mut kept, mut index) = (String::new(), 0);
@@ -103,7 +104,7 @@ fn words(mut rest: &str) -> Vec<Word<'_>> {
 }
 
 impl Cursor<'_> {
-    /// How many words from here on belong to one date, version or id.
+    /// How many words from here on belong to one date, version or id. Zero means that this word stays.
     fn changing_words(&self) -> usize {
         let is_uuid = [8, 4, 4, 4, 12].into_iter().zip(0..).all(|(length, at)| is_hex(self.text(at), length));
         if is_uuid {
@@ -132,7 +133,8 @@ impl Cursor<'_> {
         self.kind == Text::NameInFormat1
     }
 
-    /// It looks back past the start of a UUID, whose later parts are no hashes of their own.
+    /// Whether this word is the id of a tenant, a customer or the like. The last part of a UUID counts too, so that it
+    /// is not taken for a commit when the UUID has been kept.
     fn follows_an_owner(&self) -> bool {
         let follows_at = |offset| {
             names_an_owner(self.text(offset))
@@ -141,6 +143,7 @@ impl Cursor<'_> {
         !self.is_loose() && (follows_at(-1) || (is_hex(self.text(0), 12) && is_hex(self.text(-4), 8)))
     }
 
+    /// How many words from here on make a date, a clock time or a Unix time.
     fn date(&self) -> usize {
         let is_day = |at| self.text(at).len() <= 2 && is_number(self.text(at));
         let is_month = |at| {
@@ -171,7 +174,7 @@ impl Cursor<'_> {
         }
     }
 
-    /// Of a word that follows a date, or follows a time that does.
+    /// Whether the word at `offset` is part of a time of day. `is_first` says that it comes directly after the date.
     fn is_time(&self, offset: isize, is_first: bool) -> bool {
         let Word { gap, text } = self.word(offset);
         if self.is_loose() || !is_stamp(text) {
@@ -185,7 +188,8 @@ impl Cursor<'_> {
         }
     }
 
-    /// Such as `1.2.3`, `v1.2`, or the end of `etl-1.2`. A lone `0.5` is a fraction, and four numbers are an address.
+    /// How many words from here on make a version, such as `1.2.3`, `v1.2`, or the end of `etl-1.2`. A lone `0.5` is a
+    /// fraction, and four numbers are an address.
     fn version(&self) -> usize {
         let first = self.text(0).strip_prefix(['v', 'V']);
         let is_next_part = |at: &isize| self.word(*at).gap == "." && is_number(self.text(*at));
@@ -210,13 +214,14 @@ impl Cursor<'_> {
         TRIGGERS.contains(&self.text(0)) && self.word(1).gap == "__"
     }
 
+    /// Whether this word numbers a run or is a labelled part of a date, as in `attempt 2`, `#42` or `hour=6`.
     fn is_counted(&self) -> bool {
         let Word { gap, text } = self.word(0);
         let is_its_id = self.is_one_of(-1, &["id", "number"]) && self.is_one_of(-2, &COUNTERS);
         if self.is_loose() {
             return has_digit(text) && (is_its_id || self.is_one_of(-1, &COUNTERS) || gap.ends_with('#'));
         }
-        // In `main.py run 42`, the first is a command and the second may be anything.
+        // In `main.py run 42`, `run` is a subcommand and 42 may be anything.
         let is_its_value = self.kind == Text::Name || !gap.contains(' ') || self.word(-1).gap.ends_with('-');
         let label = self.text(-1).to_lowercase();
         let is_counter =
@@ -238,13 +243,13 @@ fn is_within(digits: &str, least: u64, most: u64) -> bool {
     digits.parse().is_ok_and(|number| (least..=most).contains(&number))
 }
 
-/// Such as `20261219`, `19T06` and `00Z`.
+/// Whether the text could be part of a timestamp, such as `20261219`, `19T06` or `00Z`.
 fn is_stamp(text: &str) -> bool {
     text.starts_with(|first: char| first.is_ascii_digit())
         && text.bytes().all(|byte| byte.is_ascii_digit() || b"TZtz".contains(&byte))
 }
 
-/// A month, a day or a moment of these decades, such as `202612` or `20261219T060000Z`.
+/// Whether the text is a month, a day or a time from 2010 to 2059, such as `202612` or `20261219T060000Z`.
 fn is_compact_date(text: &str) -> bool {
     let digits = text.split(['T', 't', 'Z', 'z']).next().unwrap_or_default();
     let fields = [(0..4, 2010, 2059), (4..6, 1, 12), (6..8, 1, 31), (8..10, 0, 23), (10..12, 0, 59)];
@@ -255,12 +260,12 @@ fn is_compact_date(text: &str) -> bool {
             .all(|(place, least, most)| digits.get(place).is_none_or(|field| is_within(field, least, most)))
 }
 
-/// Unix seconds or milliseconds, from 2020 to 2039.
+/// Whether the text is a Unix time from 2020 to 2039, in seconds or milliseconds.
 fn is_epoch(text: &str) -> bool {
     is_number(text) && matches!(text.len(), 10 | 13) && is_within(&text[..2], 16, 21)
 }
 
-/// Of `load20261219` and `run42`.
+/// Drops a date or a run's number from the end of a word, as in `load20261219` and `run42`.
 fn without_stamp(text: &str, kind: Text) -> &str {
     let (letters, rest) = text.split_at(text.find(|character: char| character.is_ascii_digit()).unwrap_or(0));
     let is_counted = COUNTERS.contains(&letters.to_lowercase().as_str());

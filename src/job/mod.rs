@@ -18,7 +18,7 @@ use masks::Text;
 
 /// Airflow gives these to every job that has no name of its own.
 const STOCK_NAMES: [&str; 2] = ["arrow-spark", "default-name"];
-/// Servers that hold a session for a person.
+/// Classes that start with these hold an interactive session, which is not a job.
 const SESSION_CLASSES: [&str; 6] = [
     "org.apache.spark.repl.",
     "org.apache.livy.",
@@ -27,32 +27,33 @@ const SESSION_CLASSES: [&str; 6] = [
     "org.apache.kyuubi.engine.",
     "sparklyr.",
 ];
-/// An argument with one of these in its name is a secret, which may change, and which not even a hash may hold.
+/// An argument with one of these in its name is a secret. Its value may change between runs, and must not be stored
+/// even as a hash.
 const SECRETS: [&str; 6] = ["password", "passwd", "secret", "token", "credential", "sig="];
 const SQL_SHELL: &str = "spark-sql";
 const SQL_CLASS: &str = "org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver";
-/// So many digits of an id or a hash tell one job from another at a glance.
+/// This many digits of an id or a hash are enough for a person to tell jobs apart.
 pub const SHORT_ID: usize = 8;
 const LONGEST_TEXT: usize = 1000;
 
-/// In a profile's table, what is None may be anything.
+/// What identifies a job. In the `matches` of a profile's `[jobs.NAME]`, a field that is None matches anything.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(default)]
 pub struct JobIdentity {
     pub name: Option<String>,
     pub class: Option<String>,
     pub program: Option<String>,
-    /// Their hash, which is all that is kept of them.
+    /// The hash of the application's arguments. The arguments themselves are never kept.
     pub arguments: Option<String>,
 }
 
 impl JobIdentity {
-    /// From `--size-job`, which settles it outright.
+    /// A job that is identified by its name alone, as `--size-job` asks.
     pub fn named(name: &str) -> Self {
         Self { name: Some(shortened(name)), ..Self::default() }
     }
 
-    /// None for a shell or a notebook, which is another job every time. A relative path starts at `folder`.
+    /// Gives None for a shell or a notebook, whose work differs every time. A relative path starts at `folder`.
     pub fn from_launch(arguments: &Arguments, settings: &Settings, folder: Option<&Path>) -> Option<Self> {
         let class = arguments.last(Role::Class).map(|class| class.to_string_lossy());
         let application = arguments.application.as_ref()?.to_string_lossy();
@@ -71,13 +72,14 @@ impl JobIdentity {
         [&self.name, &self.class, &self.program].into_iter().find_map(Option::as_deref).unwrap_or_default()
     }
 
-    /// The same, with a file's own name in place of its path.
+    /// The label, with a file's name in place of its whole path.
     pub fn short_label(&self) -> &str {
         let is_a_path = self.name.is_none() && self.class.is_none();
         self.label().rsplit('/').next().filter(|_| is_a_path).unwrap_or(self.label())
     }
 
-    /// Whether a launch of `job` is one that this describes. A log may show only the end of a path.
+    /// Whether `job` agrees with every field that is known here. The program may be only the end of the job's path,
+    /// since a log may show no more.
     pub fn describes(&self, job: &Self) -> bool {
         let agrees = |known: &Option<String>, its: &Option<String>| known.is_none() || known == its;
         let has_program = |known: &String| {

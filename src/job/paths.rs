@@ -1,15 +1,15 @@
-//! A program's place, without the folders and the version that change with each release.
+//! A program's path, without the folders and the version that change with each release.
 
 use std::path::{Component, Path, PathBuf};
 
 use super::masks::{self, Text};
 
 const MASK: &str = "*";
-/// No temporary name has fewer random letters.
+/// The name of a temporary folder has at least this many random characters.
 const RANDOM_LETTERS: usize = 6;
 
-/// A file's whole path if `folder` is known, or an address without its login and its query. Links stay, since one
-/// that is pointed at a new release is still the same job.
+/// The application's absolute path if `folder` is known, or its URL without the login and the query. Symbolic links are
+/// not resolved, since a link that is pointed at a new release is still the same job.
 pub fn place(application: &str, folder: Option<&Path>) -> String {
     if let Some((scheme, rest)) = application.split_once("://").filter(|(scheme, _)| *scheme != "file") {
         let rest = rest.split(['?', '#']).next().unwrap_or_default();
@@ -50,7 +50,7 @@ pub fn masked_program(place: &str) -> String {
     folders.split('/').map(mask_folder).collect::<Vec<_>>().join("/") + &file
 }
 
-/// For a path among an application's arguments, where a numbered folder may be a tenant's.
+/// Masks a path among an application's arguments. Numbered folders stay, since there the number may be a tenant's.
 pub fn without_temporary_folders(path: &str) -> String {
     let is_under_tmp = path.contains("/tmp/") || path.contains("/var/folders/");
     path.split('/')
@@ -66,12 +66,12 @@ fn masked_name(name: &str) -> String {
     }
 }
 
-/// Such as `17`, `v3` and `1.2`.
+/// Whether a name is only a number or a version, such as `17`, `v3` or `1.2`.
 fn is_release_number(folder: &str) -> bool {
     folder.trim_start_matches('v').split('.').all(masks::is_number)
 }
 
-/// As `mktemp`, Python, Airflow and YARN name them.
+/// Whether a folder is named as `mktemp`, Python, Airflow or YARN name their temporary ones.
 fn is_temporary(folder: &str) -> bool {
     let random = folder.split_once("tmp").map(|(_, random)| random.trim_start_matches(['.', '-']));
     let is_random = |text: &str| {

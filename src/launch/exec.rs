@@ -1,4 +1,4 @@
-//! Replaces this process: same PID, streams, signal dispositions and mask.
+//! Replaces this process with the real program, which keeps its PID, streams, signal dispositions and signal mask.
 //!
 //! The standard library's `exec` would reset SIGPIPE, and would copy and sort the environment.
 

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use crate::text::quote;
 
-/// The folder beside `bin` whose links give sparksize a launcher's name.
+/// This folder stands beside `bin`, and holds a link to sparksize under each launcher's name.
 pub const LINKS: &str = ".sparksize-links";
 const START: &str = "#!/usr/bin/env bash\n# Made by `sparksize install --spark-home`, which may replace this file.\n";
 
@@ -21,7 +21,7 @@ pub fn write(home: &Path, name: &str) -> io::Result<()> {
     fresh.into_temp_path().persist(bin.join(name)).map_err(|failure| failure.error)
 }
 
-/// Whether `path` is such a script, or a link to one.
+/// Whether `path` is a launcher that `write` made, or a link to one.
 pub fn is_launcher(path: &Path) -> bool {
     let mut start = [0; START.len()];
     path.is_file()
@@ -29,7 +29,8 @@ pub fn is_launcher(path: &Path) -> bool {
         && start == START.as_bytes()
 }
 
-/// It looks beside itself first, so that the home may be moved, and else where it was made, for a link from elsewhere.
+/// The script first looks for its link by a relative path, so that the home may be moved. It falls back on the absolute
+/// path, for when it is itself called through a link.
 fn script(home: &Path, name: &str) -> Vec<u8> {
     let beside = format!("\"${{0%/*}}/../{LINKS}/{name}\"");
     let head = format!("{START}[ -e {beside} ] && exec {beside} \"$@\"\nexec ");

@@ -9,14 +9,15 @@ use crate::limits;
 use crate::process::Process;
 use crate::text::file;
 
-/// With the one that `SPARK_HOME` names, whoever made that.
+/// The listed homes, and also the one that `SPARK_HOME` names, whoever made it.
 pub fn all(process: &Process) -> Vec<SizedHome> {
     let mut dirs = listed(process);
     dirs.extend(process.path_variable("SPARK_HOME").map(Path::to_owned).filter(|dir| !dirs.contains(dir)));
     dirs.iter().filter_map(|dir| SizedHome::at(dir)).collect()
 }
 
-/// After a home is made or removed in `dir`. A list that cannot be written costs only that check.
+/// Updates the list after a home is made or removed in `dir`. A failure to write is ignored, since it only keeps
+/// `doctor` from checking that home.
 pub fn renew(process: &Process, dir: &Path) {
     let Some(path) = path(process) else { return };
     let mut dirs = listed(process);

@@ -1,4 +1,4 @@
-//! Links to this program under the names of Spark's own.
+//! Makes and removes the links to sparksize that are named after Spark's programs.
 
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use super::is_us;
 use crate::process::Process;
 use crate::spark::PROGRAMS;
 
-/// Holds how many levels of folders `install` made, so that `uninstall` removes those and no others.
+/// This file records how many levels of folders `install` made, so that `uninstall` removes those and no others.
 const MADE_FILE: &str = ".sparksize-made";
 
 /// Makes all the links, or none.
@@ -62,7 +62,7 @@ pub fn own_path(process: &Process) -> Result<PathBuf> {
     }
 }
 
-/// A link to a sparksize, even one that has since been moved or removed.
+/// Whether `path` is a link to a sparksize, even to one that has since been moved or removed.
 pub(super) fn is_our_link(path: &Path) -> bool {
     let is_named_so = |target: &Path| target.file_name().is_some_and(|name| name == "sparksize");
     fs::read_link(path).is_ok_and(|target| is_named_so(&target) || is_us(path))
@@ -74,7 +74,7 @@ pub(super) fn make_dir(dir: &Path) -> io::Result<()> {
     if new_levels > 0 { fs::write(dir.join(MADE_FILE), format!("{new_levels}\n")) } else { Ok(()) }
 }
 
-/// Only empty folders go.
+/// Removes the folders that [`make_dir`] made, if they are empty.
 pub(super) fn remove_made_dirs(dir: &Path) {
     let levels =
         fs::read_to_string(dir.join(MADE_FILE)).ok().and_then(|levels| levels.trim().parse().ok()).unwrap_or(0);

@@ -14,7 +14,7 @@ use crate::spark::{self, SUBMIT};
 
 pub const VARIABLE: &str = "SPARKSIZE_SPARK_SUBMIT";
 
-/// `of_profile` is the profile's `spark_submit`.
+/// Finds the real Spark program called `name`. `of_profile` is the profile's `spark_submit`.
 pub fn locate(process: &Process, name: &str, of_profile: Option<&Path>) -> Result<PathBuf, Failure> {
     let plain_name = spark::plain_name(name);
     let is_real = |program: &PathBuf| program.exists() && !is_us(program);
@@ -62,12 +62,12 @@ pub fn locate(process: &Process, name: &str, of_profile: Option<&Path>) -> Resul
     )
 }
 
-/// The one that `home` stands for, if it is a sized home.
+/// The real Spark home behind `home` if that is a sized home, or else `home` itself.
 pub fn real_home(home: &Path) -> PathBuf {
     SizedHome::at(home).map_or_else(|| home.to_owned(), |sized| sized.real)
 }
 
-/// Any other command, as a shell would find it.
+/// Finds a command that is not one of Spark's, as a shell would.
 pub fn locate_command(process: &Process, name: &OsStr) -> Result<PathBuf, Failure> {
     let found = match Path::new(name) {
         path if is_bare_name(path) => process.first_on_path(name),
@@ -85,7 +85,7 @@ pub fn is_us(path: &Path) -> bool {
     is_this_program(path) || home_launcher::is_launcher(path)
 }
 
-/// By file identity, so that every kind of link counts.
+/// Compares devices and inodes, so that every kind of link counts.
 fn is_this_program(path: &Path) -> bool {
     fn identity(path: &Path) -> Option<(u64, u64)> {
         fs::metadata(path).ok().map(|metadata| (metadata.dev(), metadata.ino()))

@@ -1,4 +1,4 @@
-//! Finding the real program, and becoming it.
+//! Finds the real Spark program and execs it. The links and the sized Spark homes that lead to sparksize are here too.
 
 mod exec;
 mod home_launcher;

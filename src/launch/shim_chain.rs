@@ -10,7 +10,7 @@ use crate::process::Process;
 
 #[derive(Clone, Copy, Default)]
 pub struct ShimChain {
-    /// How many shims stand above this one.
+    /// How many shims the launch has passed through before this one.
     pub depth: u32,
     /// A digest of the words that the last of them passed on.
     passed_on: Option<u64>,

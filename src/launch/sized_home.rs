@@ -1,4 +1,5 @@
-//! A second Spark home: launchers that lead to sparksize, and links to the real home for all else.
+//! A sized home is a second Spark home, whose launchers lead to sparksize. Everything else in it links to the real
+//! home.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -13,10 +14,10 @@ use super::links;
 use crate::spark::{PROGRAMS, SUBMIT};
 use crate::text::file;
 
-/// It holds the real home's path.
+/// This file marks a folder as a sized home, and holds the real home's path.
 const MARK: &str = ".sparksize-home";
 const LONGEST_PATH: u64 = 1 << 16;
-/// The folders that are the home's own.
+/// These are true folders in a sized home, and not links to the real home.
 const FOLDERS: [&str; 2] = ["bin", LINKS];
 
 enum Entry {
@@ -27,7 +28,7 @@ enum Entry {
 
 pub struct SizedHome {
     pub dir: PathBuf,
-    /// As it was named, so that a link that an upgrade moves is followed.
+    /// The real home's path. It is kept unresolved, so that it follows a link that an upgrade moves.
     pub real: PathBuf,
 }
 
@@ -40,7 +41,7 @@ impl SizedHome {
         })
     }
 
-    /// The home whose link to sparksize this is. Older homes have those links in `bin` itself.
+    /// The sized home that holds `path`, which is a link to sparksize. Older homes have those links in `bin` itself.
     pub fn around_launcher(path: &Path) -> Option<Self> {
         let bin = path.parent()?;
         match bin.file_name() {
@@ -70,7 +71,7 @@ impl SizedHome {
         }
         let wanted = home.wanted_entries().with_context(|| format!("cannot read {}", real.display()))?;
         let stale: Vec<_> = earlier.iter().flat_map(Self::own_entries).collect();
-        // What somebody has put in the place of ours is theirs to keep.
+        // A file that somebody has put in place of one of ours is left alone.
         let is_free = |path: &PathBuf| path.symlink_metadata().is_err() || stale.contains(path);
         let make = || {
             links::make_dir(dir)?;

@@ -1,4 +1,4 @@
-//! Sizes for a notebook, whose PySpark calls `spark-submit` by its path and so passes every alias and link.
+//! Sizes a notebook's session. PySpark calls `spark-submit` by its path, and so bypasses every alias and link.
 
 pub mod formats;
 pub mod session;

@@ -20,7 +20,8 @@ pub struct Session {
 }
 
 impl Session {
-    /// What is typed now stands after what the variable held, and so beats it.
+    /// `held` is the user's words in `PYSPARK_SUBMIT_ARGS`, and `typed` is those on our command line. The typed words
+    /// come last, and so win.
     pub fn plan(process: &Process, held: &[OsString], typed: &[OsString]) -> Result<Self> {
         let parse = |words: &[OsString]| Arguments::parse("pyspark", words, SizeOptions::recognise);
         let arguments = parse(&[held, typed].concat());

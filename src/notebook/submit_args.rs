@@ -11,13 +11,15 @@ use crate::spark::arguments::PYSPARK_SHELL;
 use crate::text::quote;
 
 const VARIABLE: &str = "PYSPARK_SUBMIT_ARGS";
-/// Each run of words that we added, quoted as one word.
+/// This variable records the words that we added. Each group of them is quoted as one word.
 const RECORD: &str = "SPARKSIZE_ADDED";
 
 pub struct SubmitArgs {
-    /// Pairs of an option and its value.
+    /// The sizes that we add, as pairs of an option and its value.
     pub sizes: Vec<OsString>,
+    /// The user's own words that the variable already held.
     pub held: Vec<OsString>,
+    /// The options for Spark that were typed on our command line.
     pub typed: Vec<OsString>,
 }
 
@@ -28,7 +30,7 @@ impl SubmitArgs {
 
     pub fn variables(&self) -> [(&'static str, OsString); 2] {
         let line = |words: &[OsString]| OsString::from_vec(quote::sh_line(words));
-        // Each size is a run of its own, so that one edited by hand becomes the user's and the rest stay ours.
+        // Each size is recorded separately, so that one edited by hand becomes the user's and the rest stay ours.
         let runs: Vec<_> =
             self.sizes.chunks(2).chain([&self.typed[..]]).filter(|run| !run.is_empty()).map(line).collect();
         [(VARIABLE, line(&self.words())), (RECORD, line(&runs))]

@@ -17,7 +17,8 @@ pub struct Selector<'a> {
     pub master: Option<&'a str>,
     pub manager: Option<Manager>,
     pub hadoop_conf_dir: Option<&'a Path>,
-    /// Whether that folder names the ResourceManager of a profile that has another folder, or else why not.
+    /// Checks that `hadoop_conf_dir` names the same ResourceManager as a profile that has another folder. The error
+    /// says why it does not.
     pub has_same_manager: &'a dyn Fn(&Profile) -> Result<(), String>,
 }
 
@@ -115,7 +116,7 @@ struct Agreement {
     master: bool,
 }
 
-/// What the command's Hadoop folder is to the profile's, from the worst match to the best.
+/// How the command's Hadoop folder compares with the profile's, from the worst match to the best.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Folder {
     Other,
@@ -126,7 +127,7 @@ enum Folder {
     Same,
 }
 
-/// None if the profile's manager or master contradicts the command.
+/// Gives None if the profile's manager or master contradicts the command.
 fn agreement(profile: &Profile, selector: Selector) -> Option<Agreement> {
     let manager = profile.manager.zip(selector.manager).map(|(ours, theirs)| ours == theirs);
     let master = profile.master.as_deref().zip(selector.master).map(|(ours, theirs)| same_master(ours, theirs));
@@ -158,8 +159,8 @@ fn same_master(one: &str, other: &str) -> bool {
         && addresses(one).any(|address| addresses(other).any(|known| is_same(split_path(address), split_path(known))))
 }
 
-/// A master may call itself by a container's address, and be launched at by a name or through a
-/// forwarded port. Only two plain names that differ are sure to be two masters.
+/// Whether `master` may be the profile's master under another name. A master may call itself by a container's address,
+/// while jobs reach it by a host name or through a forwarded port.
 fn may_be_master_of(profile: &Profile, master: &str) -> bool {
     fn host(address: &str) -> &str {
         let (server, _) = split_path(address);

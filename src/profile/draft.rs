@@ -1,4 +1,4 @@
-//! A profile on its way to a file: short, commented, and without what is the default anyway.
+//! Writes a new profile as text: short, commented, and without the keys that have their defaults.
 
 use std::fmt::Display;
 
@@ -14,7 +14,7 @@ pub struct ProfileDraft {
     pub source: String,
     /// A History Server that the site names, which the profile has only as a comment until the user takes it.
     pub offered_history_server: Option<String>,
-    /// Comments by key. Those of the empty key go at the top.
+    /// Each comment, with the key that it stands beside. Those with an empty key go at the top of the file.
     remarks: Vec<(&'static str, String)>,
 }
 

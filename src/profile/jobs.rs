@@ -12,10 +12,11 @@ const LONGEST_WATCH_DAYS: f64 = 400.0;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct JobTable {
     pub name: String,
-    /// The one job that it is for, in place of all that go by its name.
+    /// The one job that the table is for. Without this, it is for every job of its name.
     pub matches: Option<JobIdentity>,
     /// `tune --save` wrote its sizes, so learning may raise them.
     pub is_saved: bool,
+    /// Overrides the profile's `adopt` for this job.
     pub adopt: Option<bool>,
     pub pins: Pins,
 }
@@ -28,7 +29,7 @@ pub enum ShrinkAfter {
 }
 
 impl ShrinkAfter {
-    /// Good runs are all that it takes.
+    /// No time has to pass: a job steps down as soon as it has had enough good runs.
     pub const AT_ONCE: Self = Self::Millis(0);
 }
 

@@ -85,7 +85,7 @@ pub const SECTIONS: [(&str, &[&[&str]]); 8] = [
     ("in the matches of a [jobs.NAME]", &[MATCH_KEYS]),
 ];
 
-/// The table, unless it has a key that `known` lacks.
+/// Gives the table back, or an error for its first key that is not in `known`.
 pub fn only<'a>(table: Table<'a>, known: &[&[&str]]) -> Result<Table<'a>, Fault> {
     let Some((key, offset, is_table)) = table.unknown_key(known) else {
         return Ok(table);

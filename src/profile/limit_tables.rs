@@ -72,7 +72,7 @@ fn percent(text: &str) -> Result<f64, String> {
     }
 }
 
-/// A limit may be nothing at all.
+/// A limit may be zero, unlike other sizes.
 fn memory(text: &str) -> Result<Mebibytes, String> {
     if ["0", "0m", "0g"].contains(&text.trim()) { Ok(Mebibytes::ZERO) } else { text.parse() }
 }

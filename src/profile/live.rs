@@ -1,4 +1,4 @@
-//! What takes the place of a profile's figures under `apps = "auto"`: the cluster as it is now.
+//! The cluster as it is now, which replaces a profile's figures under `apps = "auto"`.
 
 use super::Nodes;
 use crate::sizing::Resources;
@@ -9,9 +9,9 @@ pub struct LiveCluster {
     pub nodes: Vec<Nodes>,
     /// The same nodes, less what idle applications hold.
     pub beside_idle: Vec<Nodes>,
-    /// Running or waiting, and not idle.
+    /// How many other applications are running or waiting, not counting the idle ones.
     pub other_apps: u64,
-    /// Those that hold only their AM, like HDInsight's Thrift Servers at rest.
+    /// How many applications hold only their AM, like HDInsight's Thrift Servers at rest.
     pub idle_apps: u64,
     pub free: Mebibytes,
     pub queues: Vec<LiveQueue>,

@@ -36,19 +36,20 @@ pub use table::whole_number;
 /// HDInsight's defaults assume that this many applications share a cluster.
 pub const DEFAULT_APPS: u64 = 4;
 const DEFAULT_LEARN_TIMEOUT: Duration = Duration::from_secs(10);
+/// YARN rounds a container's memory up to a multiple of this, unless the profile sets `min_allocation`.
 pub const DEFAULT_STEP: Mebibytes = Mebibytes::gib(1);
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Profile {
     pub name: String,
-    /// None for the built-in example.
+    /// The built-in example has no path.
     pub path: Option<PathBuf>,
-    /// Never empty.
+    /// There is always at least one group.
     pub nodes: Vec<Nodes>,
     pub vcores_per_core: Option<u64>,
     pub manager: Option<Manager>,
     pub apps: Apps,
-    /// `apps` is a guess only because of the comment beside it, as the first release wrote one.
+    /// Whether the file has `apps = 4  # estimate`, which is how the first release wrote a guess.
     pub is_guess_by_comment: bool,
     /// The cluster grows with demand.
     pub autoscales: bool,
@@ -64,6 +65,7 @@ pub struct Profile {
     pub master_ui: Option<String>,
     pub learn: bool,
     pub shrink_after: ShrinkAfter,
+    /// Whether learning may change the sizes that a job sets for itself.
     pub adopt: bool,
     pub learn_timeout: Option<Duration>,
     pub state_dir: Option<PathBuf>,
@@ -71,13 +73,13 @@ pub struct Profile {
     /// The name under which the cluster runs this user's jobs, where that is not their own.
     pub spark_user: Option<String>,
     pub queues: Vec<Queue>,
-    /// Set where `kubectl` can ask the cluster.
+    /// This is set where `kubectl` can reach the cluster.
     pub kubernetes: Option<Kubernetes>,
     pub namespaces: Vec<Namespace>,
     pub jobs: Vec<JobTable>,
 }
 
-/// Like nodes. At least one of `cores` and `vcores` is given.
+/// A group of identical nodes. At least one of `cores` and `vcores` is given.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Nodes {
     pub count: u64,
@@ -89,10 +91,11 @@ pub struct Nodes {
     pub label: Option<String>,
     /// YARN lends these nodes to jobs that do not name their label.
     pub is_shared: bool,
-    /// Kubernetes keeps these nodes for pods that tolerate each.
+    /// Kubernetes keeps these nodes for pods that tolerate every one of these taints.
     pub taints: Vec<Taint>,
 }
 
+/// The values that a profile fixes, for every job or in one `[jobs.NAME]`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pins {
     pub workload: Option<Workload>,
@@ -109,6 +112,7 @@ pub struct Pins {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Yarn {
+    /// The profile's `min_allocation`. YARN rounds a container's memory up to a multiple of it.
     pub step: Option<Mebibytes>,
     pub min_container: Option<Mebibytes>,
     pub max_allocation: Option<Mebibytes>,
@@ -181,7 +185,7 @@ impl Profile {
         self.cluster_for(None, manager)
     }
 
-    /// Some node must have the label.
+    /// The cluster that a job which asks for `label` sees. Some node must have the label.
     pub fn cluster_for(&self, label: Option<&str>, manager: Manager) -> Cluster {
         self.cluster_of(&self.nodes_for(label, manager), manager)
     }
@@ -192,7 +196,8 @@ impl Profile {
         Nodes::allowed(&self.nodes, label, manager)
     }
 
-    /// The nodes on which a job's executors may run. Empty where there are none, or where they are not known.
+    /// The nodes on which a job's executors may run. The list is empty where there are none, or where they are not
+    /// known.
     pub fn nodes_for_executors(&self, job: &Job, manager: Manager) -> Vec<Nodes> {
         match manager {
             Manager::Kubernetes => self.nodes_for_pod(&job.executor_pod).unwrap_or_default(),
@@ -200,7 +205,7 @@ impl Profile {
         }
     }
 
-    /// The profile's scheduler over `nodes`, which must not be empty.
+    /// A cluster of `nodes`, under the profile's scheduler settings. `nodes` must not be empty.
     pub fn cluster_of(&self, nodes: &[Nodes], manager: Manager) -> Cluster {
         let ratio = self.vcores_per_core.unwrap_or(manager.vcores_per_core());
         let has_unlabelled = nodes.iter().any(|nodes| nodes.label.is_none());
@@ -225,7 +230,7 @@ impl Profile {
         Cluster {
             step,
             min_container: yarn.min_container.unwrap_or(step),
-            // YARN holds its maximum to the largest node.
+            // YARN caps its maximum allocation at the size of the largest node.
             max_container: yarn.max_allocation.map_or(exact.max_container, |most| most.min(exact.max_container)),
             max_vcores: yarn.max_vcores.map_or(exact.max_vcores, |most| most.min(exact.max_vcores)),
             min_vcores: yarn.min_vcores.unwrap_or(1),

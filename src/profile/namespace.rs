@@ -12,23 +12,23 @@ pub struct Kubernetes {
     pub omitted_labels: Vec<String>,
 }
 
-/// CPU is in millicores.
+/// A namespace's limits. Every amount of CPU is in millicores.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Namespace {
     pub name: String,
-    /// Of all its pods together.
+    /// This and the next four limit all of the namespace's pods together.
     pub max_memory: Option<Mebibytes>,
     pub max_cpu: Option<u64>,
     pub max_cpu_limits: Option<u64>,
     pub max_gpus: Option<u64>,
     pub max_pods: Option<u64>,
-    /// Of one pod.
+    /// This and the next two limit each pod.
     pub min_pod_memory: Option<Mebibytes>,
     pub max_pod_memory: Option<Mebibytes>,
     pub max_pod_cpu: Option<u64>,
-    /// For a pod that sets no limit, whose request may then not pass this.
+    /// A pod that sets no CPU limit gets this one, and may then request no more.
     pub default_cpu_limit: Option<u64>,
-    /// Of all its volume claims together, and of those of each storage class.
+    /// These limit all volume claims together, and `storage_classes` limits those of each class.
     pub claims: ClaimLimits,
     pub storage_classes: Vec<(String, ClaimLimits)>,
 }
@@ -44,7 +44,8 @@ impl Namespace {
         self.claims != ClaimLimits::default() || !self.storage_classes.is_empty()
     }
 
-    /// How many executors can have their claims beside the driver's. A claim of no class may be of any.
+    /// How many executors' volume claims fit beside the driver's, or None if nothing limits them. A claim that names no
+    /// storage class counts against every class.
     pub fn executors_by_claims(&self, of_each: &[Claim], of_driver: &[Claim]) -> Option<u64> {
         let of_classes = self.storage_classes.iter().map(|(class, limits)| (Some(class), *limits));
         let within = |(class, limits): (Option<&String>, ClaimLimits)| {

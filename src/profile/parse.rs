@@ -123,7 +123,7 @@ fn nodes(table: Table) -> Result<Nodes, Fault> {
     cores.or(vcores).map(|_| nodes).ok_or_else(|| missing("cores_per_node", "8"))
 }
 
-/// Whole cores, or Kubernetes' millicores rounded down.
+/// Reads whole cores, or Kubernetes' millicores, which it rounds down.
 fn cores(table: Table, key: &str) -> Reading<u64> {
     table.with(key, |text| match text.trim().strip_suffix('m').and_then(|millicores| millicores.parse::<u64>().ok()) {
         Some(millicores) => table::whole_number(&(millicores / 1000).to_string(), limits::CORES),

@@ -5,20 +5,20 @@ use std::str::FromStr;
 
 /// The job's own `--queue`, unless that is `default`.
 pub const SPECIFIED: &str = "%specified";
-/// From here on, the cluster's rules are not known.
+/// This stands for the rest of the cluster's rules, where those are not known.
 pub const UNKNOWN: &str = "%unknown";
 pub const USER: &str = "%user";
 pub const PRIMARY_GROUP: &str = "%primary_group";
 pub const SECONDARY_GROUP: &str = "%secondary_group";
 const EXISTING: &str = "existing:";
 
-/// Written `[u:USER:|g:GROUP:][existing:]QUEUE`.
+/// A rule is written `[u:USER:|g:GROUP:][existing:]QUEUE`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rule {
     pub applies_to: Subject,
-    /// It does not have a queue made.
+    /// The rule applies only if the queue exists, and YARN does not create one for it.
     pub only_existing: bool,
-    /// A path, whose parts may be the variables above.
+    /// The queue's path, whose parts may be variables such as [`USER`].
     pub queue: String,
 }
 

@@ -8,10 +8,10 @@ use crate::text::excerpt;
 /// Each node has its own value of this, so a profile's groups do not have it.
 pub const HOST_NAME_LABEL: &str = "kubernetes.io/hostname";
 
-/// Each holds the cause and the next step, as sentences without their last full stop.
+/// Why no nodes can be given for a pod. Each variant holds the cause and the next step, without the last full stop.
 #[derive(Debug)]
 pub enum NoNodes {
-    /// It goes to none of the profile's nodes.
+    /// The pod may run on none of the profile's nodes.
     Elsewhere(String),
     /// The profile does not say enough to tell.
     Unknown(String),
@@ -26,7 +26,7 @@ impl Nodes {
 }
 
 impl Profile {
-    /// Never empty.
+    /// The nodes that the pod's selector, affinity and tolerations allow. The list is never empty.
     pub fn nodes_for_pod(&self, pod: &Pod) -> Result<Vec<Nodes>, NoNodes> {
         self.check_that_it_tells(pod).map_err(NoNodes::Unknown)?;
         let scheduling = &pod.scheduling;
@@ -93,7 +93,8 @@ impl Profile {
         is_complete || self.nodes.iter().any(|nodes| nodes.label_value(key).is_some())
     }
 
-    /// The first release's `init` left them out. Whoever writes a profile by hand lists the nodes that their jobs use.
+    /// Whether the profile can be trusted to list the tainted nodes. The first release's `init` left them out, while
+    /// whoever writes a profile by hand lists the nodes that their jobs use.
     fn lists_tainted_nodes(&self) -> bool {
         self.kubernetes.as_ref().is_none_or(|kubernetes| kubernetes.all_nodes)
             || self.nodes.iter().any(|nodes| !nodes.taints.is_empty())

@@ -6,7 +6,7 @@ use crate::sizing::{Cluster, Resources};
 use crate::units::Mebibytes;
 
 pub const DEFAULT_QUEUE: &str = "default";
-/// As a name's last part, it stands for the queues that YARN makes there on demand.
+/// As the last part of a queue's path, this stands for the queues that YARN creates there on demand.
 pub const ANY: &str = "*";
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,10 +26,10 @@ pub struct Queue {
 /// The most that one job may hold is the least of these.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct QueueLimits {
-    /// Percent of the whole cluster, as is `max_capacity`.
+    /// This and `max_capacity` are percents of the whole cluster, not of the parent queue.
     pub capacity: Option<f64>,
     pub max_capacity: Option<f64>,
-    /// Negative for no limit, as in YARN.
+    /// A negative factor means no limit, as in YARN.
     pub user_limit_factor: Option<f64>,
     pub max_memory: Option<Amount<Mebibytes>>,
     pub max_vcores: Option<Amount<u64>>,
@@ -86,7 +86,8 @@ impl Queue {
 }
 
 impl QueueLimits {
-    /// The capacity and its factor matter only where they hold a user below the maximum.
+    /// Drops the limits that have no effect. The capacity and the user limit factor matter only where they hold a user
+    /// below the maximum.
     pub fn simplest(self) -> Self {
         let max_capacity = self.max_capacity.filter(|&most| most < 100.0);
         let holds_users = self.percent() < max_capacity.unwrap_or(100.0);
@@ -149,8 +150,8 @@ pub fn find<'a, T>(queues: &'a [T], wanted: &str, name_of: impl Fn(&T) -> &str) 
     })
 }
 
-/// As [`find`], or else the nearest parent's pattern for the queues that are made under it. The fair
-/// scheduler knows a queue only by its path, so there a new name is a new queue.
+/// Finds a queue as [`find`] does, or else the nearest `PARENT.*` under which YARN would create it. The fair scheduler
+/// knows a queue only by its whole path, so there a pattern wins over a match by leaf name.
 pub fn find_or_make<'a>(queues: &'a [Queue], wanted: &str, is_fair: bool) -> Option<&'a Queue> {
     let path = without_root(wanted.trim());
     let parent_of =

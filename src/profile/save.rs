@@ -15,7 +15,8 @@ use crate::profile::store::Store;
 use crate::text::file::{self, Editable};
 use crate::units::Mebibytes;
 
-/// Gives the table's name, and the lines that were written. A new table is named apart from any other of its name.
+/// Gives the table's name, and the lines that were written. If another job's table has the name, the new one is
+/// numbered, as in `etl (2)`.
 pub fn save(store: &Store, path: &Path, job: &JobTable) -> Result<(String, Vec<String>)> {
     let unwritable = |error| {
         anyhow!(
@@ -102,7 +103,7 @@ fn job_table<'a>(document: &'a mut DocumentMut, name: &str) -> Option<&'a mut dy
     let mut new_job = Table::new();
     let is_new = document.get("jobs").is_none_or(|jobs| jobs.get(name).is_none() && !jobs.is_inline_table());
     if is_new {
-        // At the very end, and so after any comment that closes the file.
+        // The new table goes at the very end, after any comment that closes the file.
         new_job.decor_mut().set_prefix(format!("{}\n", document.trailing().as_str().unwrap_or_default()));
         new_job.set_position(Some(isize::MAX));
         document.set_trailing("");

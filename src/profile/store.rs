@@ -33,7 +33,7 @@ impl<'a> Store<'a> {
         self.process.xdg_dir("XDG_CONFIG_HOME", ".config")
     }
 
-    /// Each profile's name and file. The user's hides the site's of the same name.
+    /// Each profile's name and file. A user's profile hides the site's profile of the same name.
     pub fn list(&self) -> Result<BTreeMap<String, PathBuf>> {
         let mut profiles = BTreeMap::new();
         for dir in self.dirs() {
@@ -106,7 +106,7 @@ impl<'a> Store<'a> {
     }
 }
 
-/// A name that needs no quoting, in a shell or as a file's name.
+/// Whether a name needs no quoting, in a shell or as a file's name.
 pub fn is_plain_name(name: &str) -> bool {
     name.starts_with(char::is_alphanumeric)
         && name.chars().all(|character| character.is_alphanumeric() || "-_.".contains(character))

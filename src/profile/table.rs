@@ -1,4 +1,4 @@
-//! Typed values out of one TOML table, with errors that name the key, the line and the fix.
+//! Reads typed values from one TOML table, with errors that name the key, the line and the fix.
 
 use std::fmt::Display;
 use std::str::FromStr;
@@ -16,6 +16,7 @@ pub struct Fault {
     pub message: String,
 }
 
+/// A key's value, or None where the table lacks the key.
 pub type Reading<T> = Result<Option<T>, Fault>;
 
 #[derive(Clone, Copy)]
@@ -46,7 +47,7 @@ impl<'a> Table<'a> {
         Fault { offset, message: format!("{key} {cause}") }
     }
 
-    /// Any single value, through its text, so that `8` and `"8"` are the same.
+    /// Parses a single value from its text, so that `8` and `"8"` are the same.
     pub fn with<T>(&self, key: &str, parse: impl Fn(&str) -> Result<T, String>) -> Reading<T> {
         self.entries.get(key).map(|value| scalar(key, value, &parse)).transpose()
     }
@@ -59,7 +60,7 @@ impl<'a> Table<'a> {
         self.with(key, |text| whole_number(text, most))
     }
 
-    /// Off unless it is set.
+    /// Reads a boolean, which is false where the key is absent.
     pub fn switch(&self, key: &str) -> Result<bool, Fault> {
         let truth = |text: &str| text.trim().to_lowercase().parse().map_err(|_| "write true or false".to_owned());
         Ok(self.with(key, truth)?.unwrap_or(false))
@@ -87,7 +88,7 @@ impl<'a> Table<'a> {
         self.with(key, some_text)
     }
 
-    /// One value, or a list of them.
+    /// Reads a list. A single value counts as a list of one.
     pub fn list<T>(&self, key: &str, parse: impl Fn(&str) -> Result<T, String>) -> Result<Vec<T>, Fault> {
         let Some(value) = self.entries.get(key) else {
             return Ok(Vec::new());

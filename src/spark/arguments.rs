@@ -27,7 +27,7 @@ const SHELL_OPTIONS: [&str; 9] = ["-e", "-f", "-i", "-I", "-d", "--define", "--d
 enum Grammar {
     /// Options, then the application, then its arguments.
     Submit,
-    /// As `Submit`, with a class in place of the application.
+    /// The same as `Submit`, with an example's class in place of the application.
     Example,
     /// Spark's options among the shell's own.
     Mixed,
@@ -43,8 +43,9 @@ pub struct Arguments {
     pub ours: Vec<OsString>,
     /// Where in `words` our additions go.
     pub front: usize,
+    /// Each of Spark's options in `words`, with its value.
     pub given: Vec<(&'static SparkOption, OsString)>,
-    /// For each of `given`, the places in `words` that it takes. Its value is the end of the last.
+    /// For each of `given`, the range of `words` that it takes up. Its value is the end of the last of those words.
     places: Vec<Range<usize>>,
     pub application: Option<OsString>,
     /// Where in `words` the application's own arguments begin.
@@ -114,7 +115,7 @@ impl Arguments {
             .map(|(_, word)| word.as_os_str())
     }
 
-    /// Gives a setting a new value wherever the words have it, in the spelling that they use. False if they do not.
+    /// Gives a setting a new value wherever the words set it, and keeps their spelling. Returns whether they set it.
     pub fn replace(&mut self, key: &str, value: &str) -> bool {
         let mut is_found = false;
         for ((option, given), place) in self.given.iter_mut().zip(&self.places) {
@@ -208,7 +209,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The launcher knows three words, and only in first place.
+    /// Handles the three words that Spark's launcher treats specially in first place, and says whether this was one.
     fn leading_word(&mut self, word: &OsStr) -> bool {
         let (grammar, application) = match word.to_str() {
             _ if self.arguments.words.len() > 1 || self.grammar != Grammar::Submit => return false,
@@ -221,6 +222,7 @@ impl<'a> Scanner<'a> {
         true
     }
 
+    /// Takes the word for the application, and says whether it could.
     fn application(&mut self, word: &OsStr) -> bool {
         self.mark_unclear(mistakes::blank_application(word, self.arguments.words.len()));
         if self.grammar == Grammar::OptionsOnly {

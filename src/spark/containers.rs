@@ -46,7 +46,7 @@ impl Containers<'_> {
     pub fn executor_rule(&self) -> Result<ContainerRule, Note> {
         let values = self.values;
         let counts_pyspark = match self.manager {
-            // A worker books the heap and nothing else.
+            // A standalone worker reserves the heap and nothing else.
             Manager::Standalone => return Ok(ContainerRule::with(Overhead::NONE)),
             Manager::Yarn => self.language == Language::Python || values.is_on(keys::IS_PYTHON)?,
             // Only a driver pod learns the application's language.

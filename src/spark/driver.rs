@@ -13,7 +13,7 @@ const DEFAULT_MAX_RESULT: Mebibytes = Mebibytes::gib(1);
 pub struct DriverMemory {
     #[serde(rename = "heap_mb")]
     pub heap: Mebibytes,
-    /// None for no limit.
+    /// None means that there is no limit.
     #[serde(rename = "max_result_size_mb")]
     pub max_result: Option<Mebibytes>,
 }

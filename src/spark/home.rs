@@ -32,7 +32,7 @@ impl Installation {
         Self { home, site_dir }
     }
 
-    /// From the name of the core jar.
+    /// Reads the version from the name of the `spark-core` jar.
     pub fn version(&self) -> Option<Version> {
         fs::read_dir(self.home.as_ref()?.join("jars")).ok()?.flatten().find_map(|jar| {
             let name = jar.file_name();
@@ -41,6 +41,7 @@ impl Installation {
     }
 }
 
+/// The Spark home that a program such as `spark-submit` belongs to.
 pub fn of_program(program: &Path) -> Option<PathBuf> {
     let around = |program: &Path| {
         let home = program.parent()?.parent()?;
@@ -50,8 +51,8 @@ pub fn of_program(program: &Path) -> Option<PathBuf> {
     around(program).or_else(|| around(&fs::read_link(program).and_then(|_| program.canonicalize()).ok()?))
 }
 
-/// A vendor's wrapper script sets the folder itself. `spark3-submit` and `pyspark3` mean `/etc/spark3`, and
-/// otherwise the first that has the file serves: `spark`, then the newest.
+/// Guesses the conf folder that a vendor's wrapper script will set. `spark3-submit` and `pyspark3` try `/etc/spark3`
+/// first. After that come `/etc/spark` and each version from the newest; the first with a defaults file wins.
 fn vendor_dir(program: &Path) -> Option<PathBuf> {
     let name = program.file_name()?.to_str()?;
     let own = name.chars().find(char::is_ascii_digit).map(|version| format!("spark{version}"));

@@ -9,7 +9,7 @@ use crate::units::Mebibytes;
 const FLOORS: [&str; 4] = ["-Xms", "-XX:InitialHeapSize=", "-XX:MinHeapSize=", "-XX:SoftMaxHeapSize="];
 /// A young generation of a fixed size leaves the old one whatever remains of the heap.
 const YOUNG_GENERATION: [&str; 3] = ["-Xmn", "-XX:NewSize=", "-XX:MaxNewSize="];
-/// The JVM's own ratio.
+/// By the JVM's default, the heap is this many times its young generation.
 const HEAP_TO_YOUNG: u64 = 3;
 /// In the order in which an executor's JVM reads them, so that the last word wins.
 const EXECUTOR_OPTIONS: [&str; 5] = [
@@ -22,10 +22,11 @@ const EXECUTOR_OPTIONS: [&str; 5] = [
 const DRIVER_OPTIONS: [&str; 2] = ["spark.driver.defaultJavaOptions", "spark.driver.extraJavaOptions"];
 const SEPARATORS: [char; 5] = [' ', '\t', '\n', '"', '\''];
 
+/// The least heap that the executors' JVM options allow, with the setting and the option that demand it.
 #[derive(Clone, Copy, Debug)]
 pub struct HeapFloor {
     pub heap: Mebibytes,
-    /// How far a person may lower it on a log's evidence.
+    /// The least heap that `tune` may advise on the evidence of an event log. It may be below `heap`.
     pub on_evidence: Mebibytes,
     pub key: &'static str,
     pub option: &'static str,
@@ -75,9 +76,9 @@ pub fn metaspace_limit(settings: &Settings) -> Option<FixedLimit> {
 /// How options make a JVM end on an `OutOfMemoryError`, before Spark can report it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct OnOutOfMemory {
-    /// By `-XX:OnOutOfMemoryError`, with a plain `kill`.
+    /// `-XX:OnOutOfMemoryError` runs a plain `kill`.
     pub sends_sigterm: bool,
-    /// The same with `kill -9`, as on EMR.
+    /// `-XX:OnOutOfMemoryError` runs `kill -9`, as on EMR.
     pub sends_sigkill: bool,
     pub exits: bool,
     pub aborts: bool,

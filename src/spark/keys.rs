@@ -106,9 +106,9 @@ pub const EVENT_LOG: &str = "spark.eventLog.enabled";
 pub const EVENT_LOG_DIR: &str = "spark.eventLog.dir";
 pub const HISTORY_SERVER: &str = "spark.yarn.historyServer.address";
 pub const DEFAULT_FILE_SYSTEM: &str = "spark.hadoop.fs.defaultFS";
-/// Ours: it ties an event log to the launch that made it.
+/// This setting is sparksize's own. It ties an event log to the launch that made it.
 pub const MARKER: &str = "spark.sparksize.run";
-/// Ours too: it carries `--size-job` into the log.
+/// This setting is sparksize's own. It carries `--size-job` into the event log.
 pub const JOB: &str = "spark.sparksize.job";
 pub const PRINCIPALS: [&str; 2] = ["spark.kerberos.principal", "spark.yarn.principal"];
 pub const PROCESS_METRICS: &str = "spark.executor.processTreeMetrics.enabled";

@@ -1,4 +1,4 @@
-//! The language of an application, as Spark tells it: by the name.
+//! The language of an application, which Spark tells by the name of its file.
 
 use super::arguments::{Arguments, PYSPARK_SHELL, SPARKR_SHELL};
 use crate::sizing::Overhead;

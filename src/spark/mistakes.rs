@@ -1,4 +1,4 @@
-//! Slips in a command line that would fail the launch, each with its fix.
+//! Mistakes in a command line that would fail the launch, each with its fix.
 //!
 //! A word may hold a password, so a message names it only if it has the form of an option's name.
 
@@ -10,9 +10,10 @@ use super::settings::Settings;
 use crate::note::{Code, Note};
 
 const TYPOGRAPHIC_DASHES: [char; 8] = ['‐', '‑', '‒', '–', '—', '―', '−', '－'];
-/// Our options without the `--size-` prefix, which a slip would otherwise send on to Spark.
+/// These are our options that have no `--size-` prefix. A misspelt one would go on to Spark.
 const OUR_BARE_OPTIONS: [&str; 2] = ["--dry-run", "--yes"];
-/// An application may have options of its own that start so, such as `--size-mb`.
+/// These are listed in full, since an application may have its own options that start with `--size-`, such as
+/// `--size-mb`.
 const OUR_SIZE_OPTIONS: [&str; 11] = [
     "--size-profile",
     "--size-workload",
@@ -38,7 +39,7 @@ pub fn unknown_option(word: &OsStr, position: usize) -> Note {
     })
 }
 
-/// A known option, typed wrongly.
+/// Gives a note if the word is a known option that was typed wrongly.
 pub fn slip(word: &OsStr, position: usize) -> Option<Note> {
     let typed = name_of(word);
     if !looks_like_option(word) || typed.len() > 64 {
@@ -60,7 +61,8 @@ pub fn slip(word: &OsStr, position: usize) -> Option<Note> {
     Some(Code::MISSPELT_OPTION.say(fix))
 }
 
-/// A blank after the backslash that continues a line is escaped in its place, and starts a word.
+/// Catches an empty or blank word that Spark would take for the application. A space after the backslash that continues
+/// a line makes one: the shell escapes the space, and starts a word with it.
 pub fn blank_application(word: &OsStr, position: usize) -> Option<Note> {
     let text = word.to_string_lossy();
     let rest = text.trim_start();
@@ -74,8 +76,8 @@ pub fn blank_application(word: &OsStr, position: usize) -> Option<Note> {
     Some(Code::BLANK_APPLICATION.say(format!("Spark takes word {position} for the application, and it {cause}.")))
 }
 
-/// Spark hands these words to the application, and never reads them itself. An option that repeats what is in force
-/// loses nothing. SeaTunnel's launcher passes its application such a copy.
+/// Catches an option of Spark's among the application's arguments, where Spark never reads it. One that repeats a value
+/// in force is harmless and passes, since SeaTunnel's launcher hands its application such a copy.
 pub fn misplaced_option(words: &[OsString], in_force: &Settings) -> Option<Note> {
     let misplaced = words.iter().enumerate().find_map(|(index, word)| {
         let (name, attached) = split_at_equals(word);
@@ -98,7 +100,8 @@ pub fn misplaced_option(words: &[OsString], in_force: &Settings) -> Option<Note>
     )))
 }
 
-/// Under the name of a link, `--dry-run` and `--yes` are as likely to be the application's own.
+/// Catches an option of ours among the application's arguments. When we are called through a link such as
+/// `spark-submit`, `--dry-run` and `--yes` pass, since they are as likely to be the application's own.
 pub fn our_option_after_application(words: &[OsString], is_under_own_name: bool) -> Option<Note> {
     let ours = || OUR_SIZE_OPTIONS.iter().chain(OUR_BARE_OPTIONS.iter().filter(|_| is_under_own_name));
     let misplaced = words.iter().find_map(|word| ours().find(|name| name.as_bytes() == split_at_equals(word).0))?;

@@ -34,7 +34,7 @@ pub fn check(key: &str) -> Option<Note> {
             "Quotes have become part of the key of {which}, so Spark ignores it. Remove the inner pair."
         )));
     }
-    // A properties file has its own warning for these.
+    // A key that is not ASCII gets its own warning, from `properties::misreading`.
     if !key.is_ascii() || key.len() > 80 || size_settings::find(key).is_some() {
         return None;
     }
@@ -54,7 +54,7 @@ fn meant_by(typed: &str) -> Option<&'static str> {
     if let Some((_, key)) = MADE_UP.iter().find(|(name, _)| *name == typed) {
         return Some(key);
     }
-    // Slips seldom touch both ends of a key, and the test spares most keys the comparison.
+    // A typo seldom changes both ends of a key, so this cheap test spares most keys the edit distance.
     let ends = |text: &str| (text.bytes().next(), text.bytes().last());
     let is_alike = |known: &str| {
         known.len().abs_diff(typed.len()) <= 2 && (ends(known).0 == ends(typed).0 || ends(known).1 == ends(typed).1)
@@ -64,7 +64,7 @@ fn meant_by(typed: &str) -> Option<&'static str> {
     (distance <= if typed.len() >= 16 { 2 } else { 1 }).then_some(key)
 }
 
-/// In lower case, without `spark` and without separators.
+/// The key in lower case, without `spark` and without separators.
 fn squeezed(key: &str) -> String {
     let letters: String = key.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_ascii_lowercase();
     letters.strip_prefix("spark").unwrap_or(&letters).to_owned()

@@ -12,7 +12,7 @@ pub struct SparkOption {
     pub short: Option<char>,
     pub takes: Takes,
     pub role: Role,
-    /// No application would have an option of this name, so after the application it is a slip.
+    /// No application would have an option of this name, so after the application it is surely misplaced.
     pub unmistakable: bool,
     /// Spark 2 and 3 do not know it.
     pub needs_spark_4: bool,
@@ -116,7 +116,7 @@ pub fn flag_of(key: &str) -> Option<&'static str> {
     OPTIONS.iter().find(|option| matches!(option.role, Sets(set) if set == key)).map(|option| option.name)
 }
 
-/// Settings as people type them.
+/// Spells settings as command-line words: by the dedicated flag where there is one, and else by `--conf`.
 pub fn words(settings: &[(&str, String)]) -> Vec<String> {
     let typed = |(key, value): &(&str, String)| match flag_of(key) {
         Some(flag) => [flag.to_owned(), value.clone()],

@@ -28,7 +28,8 @@ pub fn parse(text: &str) -> Result<Vec<Property<'_>>, usize> {
     Ok(properties)
 }
 
-/// What Spark will read otherwise than the file's author meant: its line, and the cause with the fix.
+/// Finds the first thing that Spark will not read as the file's author meant. Gives its line, and the cause with the
+/// fix.
 pub fn misreading(bytes: &[u8], properties: &[Property]) -> Option<(usize, &'static str)> {
     if matches!(Encoding::detect(bytes), Encoding::Utf16 { .. }) {
         return Some((1, "it is UTF-16, so Spark sees none of its settings. Save it as UTF-8"));

@@ -30,7 +30,7 @@ const VARIABLES: [(&str, &str); 6] = [
 const CONF_DIR: &str = "SPARK_CONF_DIR";
 const PY_FILES: &str = "spark.submit.pyFiles";
 
-/// From the lowest rank to the highest.
+/// Where a value comes from. A later variant beats an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Source {
@@ -65,9 +65,9 @@ pub struct Settings {
     pub defaults_file: Option<PathBuf>,
     /// The site's `spark-env.sh`, if it sets anything that we read.
     pub spark_env_file: Option<PathBuf>,
-    /// The variables that it sets in a way that only a shell could follow, each with its setting.
+    /// The variables that `spark-env.sh` sets in a way that only a shell could follow, each with its setting.
     unread_variables: Vec<(&'static str, &'static str)>,
-    /// What the application's text names, with a value that we cannot read.
+    /// The settings that the application's code names, with a value that we cannot read.
     pub unread_in_script: Vec<&'static SizeSetting>,
     /// Whether the application has code that was not read, and that may set sizes.
     pub has_unseen_code: bool,
@@ -160,7 +160,7 @@ impl Settings {
         self.values.get(key).is_some_and(|setting| setting.value == value && stays(setting))
     }
 
-    /// The settings whose keys start so, by the rest of the key.
+    /// Each setting whose key begins with `start`, as the rest of its key and its value.
     pub fn under<'a>(&'a self, start: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
         let later = self.values.range(start.to_owned()..);
         later.map_while(move |(key, setting)| Some((key.strip_prefix(start)?, setting.value.as_str())))
@@ -212,7 +212,7 @@ impl Settings {
         }
     }
 
-    /// A key that the user typed, and so may have mistyped.
+    /// Sets a key that the user typed, and warns if it looks mistyped.
     fn set_typed(&mut self, key: &str, value: &str, source: Source) {
         if let Some(warning) = near_misses::check(key)
             && !self.misreadings.contains(&warning)
@@ -222,7 +222,8 @@ impl Settings {
         self.set(key, value, source);
     }
 
-    /// Gives the folder of `spark-defaults.conf`, which the script may move.
+    /// Reads `spark-env.sh` in `dir`. Gives the folder of `spark-defaults.conf`, which that script may change by
+    /// setting `SPARK_CONF_DIR`.
     fn load_spark_env(&mut self, process: &Process, dir: &Path) -> PathBuf {
         let (path, mut dir) = (dir.join(spark_env::FILE_NAME), dir.to_owned());
         let Ok(bytes) = file::read(&path, limits::SCRIPT_BYTES) else { return dir };
@@ -287,7 +288,7 @@ impl Settings {
 
     fn try_load(&mut self, path: &Path, source: Source) -> Result<(), Note> {
         let is_site = source == Source::SiteDefault;
-        // Even on a regular file, reading through one of these may move the job's place in it.
+        // Even if a regular file is behind one of these, reading it may move the offset from which the job will read.
         if path == Path::new("/dev/stdin") || path.starts_with("/dev/fd") {
             return Err(unread(path, "it is a pipe, or a stream that is the job's to read"));
         }
@@ -313,7 +314,7 @@ impl Settings {
         if let Some((line, cause)) = properties::misreading(&bytes, &properties) {
             self.misreadings.push(Code::PROPERTIES_MISREAD.say(format!("{}, line {line}: {cause}.", path.display())));
         }
-        // A site's file is long, and none of it is shown or handed on.
+        // A site's file is long, and none of it is shown or handed on, so only the keys that we read are kept.
         for property in &properties {
             if !is_site {
                 self.set_typed(&property.key, &property.value, source);

@@ -8,7 +8,7 @@ pub struct SizeSetting {
     pub key: &'static str,
     /// What cannot be sized without knowing this setting.
     pub decides: Decides,
-    /// Why we cannot follow it. None where `job` models it.
+    /// Why we cannot model the setting. This is None where `job` models it.
     pub unmodelled: Option<&'static str>,
 }
 
@@ -17,13 +17,14 @@ pub enum Decides {
     Count,
     Cores,
     CountAndCores,
-    /// The heap may grow, but not fall below the bare launch's.
+    /// The heap may grow, but not fall below what Spark alone would give.
     LeastHeap,
     Everything,
-    /// Everything, where the profile has queues.
+    /// Every size depends on it, but only where the profile has queues.
     Queue,
     /// The driver is running by the time that an application's code sets these.
     Driver,
+    /// No size depends on it. It is read only for advice.
     Advice,
 }
 

@@ -1,4 +1,4 @@
-//! A jar, a zip or an egg. Only its index is read, and the few files that are asked for.
+//! Reads a jar, a zip or an egg: only its index, and the few files that are asked for.
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
@@ -24,7 +24,7 @@ impl Archive {
 }
 
 impl<R: Read + Seek> Archive<R> {
-    /// None where it is no sound zip.
+    /// Gives None where the source is not a valid zip.
     pub fn new(source: R) -> Option<Self> {
         let reader = Metered { source: BufReader::new(source), position: 0, left: limits::CODE_ARCHIVE_BYTES };
         Some(Self { index: ZipIterable::try_new(reader, Config::default()).ok()? })
@@ -37,7 +37,7 @@ impl<R: Read + Seek> Archive<R> {
         files.into_iter().flatten().map(Result::ok).chain(failure)
     }
 
-    /// None where the file is damaged, or unpacks to more than a script may hold.
+    /// Gives None where the file is damaged, or unpacks to more than a script may hold.
     pub fn read(&mut self, entry: Entry) -> Option<Vec<u8>> {
         let file = entry.with_reader(self.index.files().ok()?.reader_mut(), ZipReadOptions::new()).ok()?;
         let mut bytes = Vec::new();
@@ -46,8 +46,8 @@ impl<R: Read + Seek> Archive<R> {
     }
 }
 
-/// A reader that fails past a limit, since a damaged archive would be searched from end to end. It keeps its buffer
-/// over a seek, of which the index takes one for each entry.
+/// A reader that fails past a limit, since a damaged archive would otherwise be searched from end to end. Reading the
+/// index seeks to the current position once for each entry, so such a seek keeps the buffer.
 struct Metered<R> {
     source: BufReader<R>,
     position: u64,

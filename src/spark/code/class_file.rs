@@ -1,4 +1,4 @@
-//! The settings that a JVM class names among its strings. Their values are not followed.
+//! Finds the settings that a JVM class names among its strings. It does not work out their values.
 
 use crate::spark::script::{self, Mention};
 
@@ -26,7 +26,7 @@ enum Constant<'a> {
 
 pub struct ClassFile<'a> {
     pool: Vec<Constant<'a>>,
-    /// All that follows the pool, the methods' instructions among it.
+    /// Everything after the constant pool, which includes the methods' instructions.
     body: &'a [u8],
 }
 
@@ -71,7 +71,7 @@ impl<'a> ClassFile<'a> {
         mentions
     }
 
-    /// Whether each instruction that pushes this text hands it to a reader. Other bytes may look like such an
+    /// Whether each instruction that pushes this text hands it to one of [`READERS`]. Other bytes may look like such an
     /// instruction, which errs towards leaving a size alone.
     fn is_only_read(&self, text: u16) -> bool {
         let Some(string) = self.pool.iter().position(|constant| *constant == Constant::String { text }) else {

@@ -11,7 +11,7 @@ use crate::spark::script::Mention;
 /// Tools keep a package's classes together in the index, so the search ends this many entries past the last of them.
 const ENTRIES_PAST_PACKAGE: usize = 1000;
 
-/// `class` is that of `--class`. None where the jar has no main class that can be read.
+/// `class` is the value of `--class`. Gives None where neither that nor the manifest names a main class.
 pub fn mentions<R: Read + Seek>(mut jar: Archive<R>, class: Option<&str>) -> Option<Vec<Mention>> {
     let class = class.map(str::to_owned).or_else(|| class_in_manifest(&mut jar))?;
     let classes = main_classes(&mut jar, &class.replace('.', "/"));

@@ -1,10 +1,10 @@
-//! Where on this machine a file is that Spark's command line names.
+//! Turns a path or a URI on Spark's command line into a path on this machine.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
-/// None where the file is on another machine.
+/// Gives None where the file is on another machine.
 pub fn local_path(name: &OsStr, in_cluster_mode: bool) -> Option<PathBuf> {
     let Some((scheme, rest)) = name.to_str().and_then(|uri| uri.split_once(":/")) else {
         return Some(name.into());

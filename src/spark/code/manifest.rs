@@ -4,8 +4,8 @@ use crate::text::file;
 
 pub const NAME: &str = "META-INF/MANIFEST.MF";
 
-/// As in Java, a name's case does not count, a line that starts with a space goes on the one before, and the last
-/// value in the first section wins.
+/// As in Java, an attribute's name may be in any case, a line that starts with a space continues the one before, and
+/// the last value in the first section wins.
 pub fn main_class(bytes: &[u8]) -> Option<String> {
     let text = file::with_plain_line_ends(&file::decode(bytes)).replace("\n ", "");
     let attributes = text.lines().take_while(|line| !line.is_empty()).filter_map(|line| line.split_once(':'));

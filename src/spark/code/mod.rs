@@ -1,7 +1,7 @@
-//! The part of an application's code that is in sight, and the sizes that it sets. No code is ever run or shown.
+//! Finds the sizes that an application sets in its code, as far as that can be read. No code is ever run or shown.
 //!
-//! `modules` follows a script's imports along a `search_path`, and `jar` finds a main class. Whatever is remote,
-//! damaged or past a limit is only out of sight.
+//! `modules` follows a script's imports along a `search_path`, and `jar` finds a main class. Code that is remote,
+//! damaged or past a limit is no error: it counts as unseen.
 
 pub mod archive;
 pub mod class_file;
@@ -32,7 +32,7 @@ pub fn read(process: &Process, arguments: &Arguments, settings: &Settings) -> Fi
         Language::Jvm => {
             let class = arguments.last(Role::Class).and_then(|class| class.to_str());
             let mentions = path.and_then(|path| jar::mentions(archive::Archive::open(&path)?, class));
-            // The main class may leave the session to any other.
+            // Only the main class is read, and any other class may create the session.
             Findings { mentions: mentions.unwrap_or_default(), has_unseen_code: true }
         }
         language => modules::follow(process, settings, path.as_deref(), language),

@@ -13,7 +13,7 @@ use crate::spark::script::{self, Script};
 use crate::spark::settings::Settings;
 use crate::text::file;
 
-/// These name every setting, and set none of their own accord.
+/// Spark's own packages are skipped: they name every setting, and set none of their own accord.
 const SPARKS_OWN: [&str; 2] = ["pyspark", "py4j"];
 
 /// `script` is None for a shell, and for a script on another machine.
@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
             }
             self.follow_pending();
         }
-        // A session that starts nowhere in sight starts in a library, with whatever sizes that gives it.
+        // If no code that was read starts the session, then a library does, and may set sizes.
         self.findings.has_unseen_code |= self.imports_anything || (self.imports_library && !self.starts_session);
         self.findings
     }

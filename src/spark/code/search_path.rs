@@ -11,7 +11,7 @@ use crate::process::Process;
 use crate::spark::settings::Settings;
 use crate::text::file;
 
-/// A module's text.
+/// The result of looking for a module's file. `is_sure` is false where the driver may not look in that place.
 pub enum Source {
     Read { bytes: Vec<u8>, is_sure: bool },
     Unreadable,
@@ -37,14 +37,14 @@ pub struct SearchPath {
 
 struct Root {
     place: Place,
-    /// False where the driver may not look there.
+    /// Whether the driver is sure to look there.
     is_sure: bool,
 }
 
 enum Place {
     Folder(PathBuf),
     File(PathBuf),
-    /// With the Python files that are not yet read, by their names.
+    /// An archive, and its Python files that are not yet read, by name.
     Archive(Box<Archive>, BTreeMap<String, Entry>),
 }
 
@@ -61,7 +61,7 @@ impl SearchPath {
             path.roots.extend(place.map(|place| Root { place, is_sure: true }));
         }
         if in_cluster_mode {
-            // The script's neighbours stay behind, though the same ones may be shipped in another way.
+            // Spark does not ship the files beside the script, though the same ones may be shipped in another way.
             folder.into_iter().for_each(|folder| path.add_likely(folder));
             return path;
         }
@@ -73,7 +73,7 @@ impl SearchPath {
         path
     }
 
-    /// A place that the code may add for itself.
+    /// Adds a place where the driver may look, but is not sure to.
     pub fn add_likely(&mut self, path: PathBuf) {
         if self.roots.len() < limits::CODE_FILES {
             self.roots.extend(Place::open(path).map(|place| Root { place, is_sure: false }));

@@ -28,7 +28,7 @@ pub struct Job {
     pub rule: ContainerRule,
     /// The driver or the AM, where it may take room on the executors' nodes.
     pub driver: Option<Driver>,
-    /// A driver whose pod goes to other nodes than theirs, and so shares only the namespace's quota with them.
+    /// A driver whose pod runs on other nodes than the executors, and so shares only the namespace's quota with them.
     pub driver_apart: Option<Driver>,
     /// Spark 4.3 takes fractions.
     pub cpus_per_task: f64,
@@ -37,7 +37,7 @@ pub struct Job {
     pub driver_pod_millicore_limit: Option<u64>,
     /// The label of the nodes that YARN confines its executors to.
     pub node_label: Option<String>,
-    /// Each is empty where the job has no such pod.
+    /// This and `driver_pod` are empty where the job has no such pod.
     pub executor_pod: Pod,
     pub driver_pod: Pod,
 }
@@ -78,7 +78,7 @@ pub struct Dynamic {
 #[derive(Clone, Copy, Debug)]
 pub struct Gpus {
     pub per_executor: u64,
-    /// How many tasks those serve at once, if tasks ask for any.
+    /// How many tasks one executor's GPUs serve at once, if tasks ask for any.
     pub tasks: Option<u64>,
 }
 
@@ -138,7 +138,7 @@ impl Job {
         })
     }
 
-    /// In whole cores, which is the safe measure of a fraction.
+    /// `spark.task.cpus` in whole cores. A fraction is rounded up, to be safe.
     pub fn task_cpus(&self) -> u64 {
         self.cpus_per_task.ceil() as u64
     }

@@ -16,7 +16,8 @@ pub struct Pod {
     pub scheduling: Scheduling,
     /// The volume claims that are made for each such pod.
     pub claims: Vec<Claim>,
-    /// Of Spark's own container, in millicores. Spark replaces a template's other figures for that container.
+    /// The CPU limit of Spark's own container, in millicores. Spark replaces a template's other figures for that
+    /// container.
     pub cpu_limit: Option<u64>,
     /// What its other containers request, if it has any.
     pub sidecars: Option<Resources>,
@@ -28,12 +29,12 @@ pub struct Pod {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Claim {
-    /// None for the cluster's default.
+    /// The storage class, or None for the cluster's default.
     pub class: Option<String>,
     pub size: Mebibytes,
 }
 
-/// What came of reading the file that one of Spark's settings names.
+/// The result of reading the pod template `file`, which the setting `key` names.
 #[derive(Clone)]
 pub struct PodTemplate {
     pub key: &'static str,

@@ -31,7 +31,7 @@ pub enum Operator {
     LessThan(i64),
 }
 
-/// Each part that is None matches any taint's.
+/// A field that is None matches any taint.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Toleration {
     pub key: Option<String>,
@@ -39,7 +39,7 @@ pub struct Toleration {
     pub effect: Option<String>,
 }
 
-/// Written `KEY[=VALUE]:EFFECT`, as for `kubectl taint`.
+/// A taint is written `KEY[=VALUE]:EFFECT`, as for `kubectl taint`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Taint {
     pub key: String,
@@ -48,7 +48,7 @@ pub struct Taint {
 }
 
 impl Scheduling {
-    /// The labels that it goes by.
+    /// The keys of the node labels that the selector and the affinity test.
     pub fn label_keys(&self) -> impl Iterator<Item = &str> {
         let of_affinity = self.affinity.iter().flatten().flatten().map(|requirement| &requirement.key);
         self.selector.keys().chain(of_affinity).map(String::as_str)
@@ -71,7 +71,7 @@ impl Scheduling {
             })
     }
 
-    /// Whether it may go to a pool that is tainted on purpose.
+    /// Whether the pod tolerates a taint other than the temporary ones, and so may run on a dedicated node pool.
     pub fn tolerates_a_pool(&self) -> bool {
         self.tolerations.iter().any(|toleration| !toleration.key.as_deref().is_some_and(is_passing_taint))
     }
@@ -98,7 +98,8 @@ impl Taint {
     }
 }
 
-/// Kubernetes and its autoscalers put these on a node that is starting, unwell or about to go.
+/// Whether a taint is temporary. Kubernetes and its autoscalers put these on a node that is starting, unhealthy or
+/// about to be removed.
 pub fn is_passing_taint(key: &str) -> bool {
     const STARTS: [&str; 6] = [
         "node.kubernetes.io/",

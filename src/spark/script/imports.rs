@@ -4,7 +4,7 @@ use super::tokens::Token::{self, EndOfStatement, Mark, Template, Text, Word};
 
 pub struct Import {
     pub target: Target,
-    /// False where the statement may not be reached.
+    /// Whether the statement is sure to be reached.
     pub is_sure: bool,
 }
 

@@ -21,34 +21,34 @@ const READERS: [&str; 10] =
     ["get", "getOption", "contains", "isModifiable", "startswith", "conf", "print", "info", "debug", "cat"];
 
 const SESSION_STARTS: [&str; 4] = ["getOrCreate(", "SparkContext(", "sparkR.session(", "spark_connect("];
-/// Beside a setting's name, these start all that is looked for among the tokens.
+/// Everything that the scan looks for is a setting's name or has one of these in it.
 const SIGNS: [&str; 6] = ["import", "source(", "sys.path.", "config(", "setAll(", ".set("];
 
 pub struct Script {
     pub mentions: Vec<Mention>,
     pub imports: Vec<Import>,
     pub starts_session: bool,
-    /// It sets settings whose names it does not hold, as from a file of YAML.
+    /// The script sets keys that its text does not spell out, such as those from a YAML file.
     pub sets_computed_keys: bool,
 }
 
-/// One place where the text names a setting of the table.
+/// One place where the code names a setting of [`SIZE_SETTINGS`].
 pub struct Mention {
     pub key: String,
     pub setting: &'static SizeSetting,
-    /// None where the value is computed, or set only in a branch.
+    /// The value is None where it is computed, or set only in a branch.
     pub value: Option<String>,
-    /// `setIfMissing`, which yields to any other source.
+    /// The code uses `setIfMissing`, which yields to any other source.
     pub is_fallback: bool,
 }
 
-/// The application's own file. Its functions are taken to be called.
+/// Reads the application's main file. Every function in it is assumed to be called.
 pub fn read(text: &str, language: Language) -> Script {
     scan(text, language, |_| true, |_, _| true)
 }
 
-/// A file that the application imports. Other jobs may share it, so a value is sure only where a setter at its top
-/// level takes it, or in a function that `is_called`.
+/// Reads a file that the application imports. Other jobs may share it, so a value is certain only where a setter takes
+/// it at the top level, or where it stands in a function that `is_called`.
 pub fn read_module(text: &str, language: Language, mut is_called: impl FnMut(&str) -> bool) -> Script {
     let takes_effect = |context: Context, is_call: bool| context.definition.map_or(is_call, &mut is_called);
     scan(text, language, |context| !context.is_main_only, takes_effect)
@@ -65,7 +65,7 @@ pub fn sure_calls(text: &str, language: Language) -> BTreeSet<&str> {
     calls.filter(|call| !defined.contains(call)).collect()
 }
 
-/// What a text may set, where nothing is known but that some code holds it.
+/// The settings that a string constant may name, where the code around it is not read and so no value is known.
 pub fn unread_mentions(text: &str) -> Vec<Mention> {
     match size_settings::find(text) {
         Some(setting) => vec![Mention { key: text.to_owned(), setting, value: None, is_fallback: false }],
@@ -74,7 +74,8 @@ pub fn unread_mentions(text: &str) -> Vec<Mention> {
     }
 }
 
-/// `takes_effect` is told whether what stands in that context is a call, or else only data.
+/// `may_run` says whether code in a context can run at all. `takes_effect` says whether a value there is sure to be
+/// set; its second argument is true for a call, and false for plain data such as a dictionary.
 fn scan(
     text: &str,
     language: Language,
@@ -96,7 +97,7 @@ fn scan(
     script
 }
 
-/// What the first token of `rest` names.
+/// The settings that the first token of `rest` names.
 fn mentions_at(
     before: &[Token],
     rest: &[Token],
@@ -139,7 +140,8 @@ fn last_part(dotted: &str) -> &str {
     dotted.rsplit('.').next().unwrap_or_default()
 }
 
-/// Imports and sessions stand near the top, so this spares most of the text the splitting.
+/// The offset of the last thing worth scanning. Imports and sessions stand near the top, so most of a long script need
+/// not be split into tokens.
 fn last_sign(text: &str) -> Option<usize> {
     let keys = memmem::find_iter(text.as_bytes(), b"spark.").filter(|&start| {
         let rest = text[start..].bytes().take(LONGEST_KEY);
@@ -159,8 +161,8 @@ fn called_with<'a>(before: &[Token<'a>]) -> Option<&'a str> {
     }
 }
 
-/// A key that is put together, like `"spark.executor." + name`, may be any that starts so. A class file
-/// marks the gap with U+0001.
+/// A key that is built from parts, like `"spark.executor." + name`, may be any setting with that prefix. A class file
+/// marks the missing part with U+0001.
 fn completions_of(key: &str) -> impl Iterator<Item = Mention> {
     let start = key.split(['{', '%', '\u{1}']).next().unwrap_or_default();
     let is_family = start.ends_with('.') && start != "spark.";

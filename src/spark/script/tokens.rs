@@ -1,4 +1,4 @@
-//! Splits Python or R into as much as it takes to find settings: texts, names and marks.
+//! Splits Python or R into just enough tokens to find settings: quoted texts, names and punctuation marks.
 
 use crate::spark::language::Language;
 
@@ -22,9 +22,9 @@ pub struct Tokens<'a> {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Context<'a> {
-    /// A branch that may not be taken.
+    /// The token is in a branch that may not be taken.
     pub is_conditional: bool,
-    /// Python's `if __name__ == "__main__"`, which an import passes over.
+    /// The token is under Python's `if __name__ == "__main__"`, which an import skips.
     pub is_main_only: bool,
     /// The innermost function or class.
     pub definition: Option<&'a str>,
@@ -60,11 +60,11 @@ struct Splitter<'a> {
     is_python: bool,
     tokens: Tokens<'a>,
     brackets: usize,
-    /// Of this statement: its column in Python, and the braces around it in R.
+    /// The depth of this statement: its column in Python, or the number of braces around it in R.
     indent: usize,
     /// Each block that is still open: the indent of the statement that opened it, and the context within it.
     blocks: Vec<(usize, Context<'a>)>,
-    /// Of the rest of this statement.
+    /// The context of the rest of this statement.
     context: Context<'a>,
     opens_branch: bool,
 }
@@ -96,7 +96,7 @@ impl<'a> Splitter<'a> {
         let word =
             &rest[..rest.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || b"_.".contains(byte)).count()];
         if self.is_python && word.len() <= 2 && rest[word.len()..].starts_with(['"', '\'']) {
-            // The prefix of a text, such as `f`.
+            // This word is a string's prefix, such as `f`.
             self.at += word.len();
             return;
         }
