@@ -13,10 +13,10 @@ use crate::{limits, terminal};
 /// Asks about the nodes, where no other source describes them. Gives None if the input ends.
 pub fn conduct(nodes: Option<u64>) -> Option<ProfileDraft> {
     let count = nodes.or_else(|| ask("How many worker nodes? ", |text| whole_number(text, limits::NODES)))?;
-    let of_size = ask("Their Azure VM size, or Enter to give cores and memory: ", |text| {
+    let from_vm_size = ask("Their Azure VM size, or Enter to give cores and memory: ", |text| {
         (!text.is_empty()).then(|| azure::survey(text, count)).transpose().map_err(|error| error.to_string())
     })?;
-    of_size.or_else(|| {
+    from_vm_size.or_else(|| {
         let cores = ask("Physical cores of each node? ", |text| whole_number(text, limits::CORES))?;
         let memory = ask("Memory that the cluster manager may hand out on each, like 25g? ", str::parse)?;
         Some(ProfileDraft::new(

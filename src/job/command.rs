@@ -36,7 +36,7 @@ impl LoggedJob {
     pub fn read(command: &str, application_name: Option<&str>, folder: Option<&Path>) -> Self {
         let words: Vec<_> = command.split(' ').collect();
         let (identity, shown) = match words[0].ends_with("ApplicationMaster") {
-            true => (on_yarn(&words), Shown::ProgramAndArguments),
+            true => (from_application_master(&words), Shown::ProgramAndArguments),
             false => (from_submit(&words, command, application_name, folder), Shown::Everything),
         };
         let by_name = || Self {
@@ -57,7 +57,7 @@ impl LoggedJob {
     }
 }
 
-fn on_yarn(words: &[&str]) -> Option<JobIdentity> {
+fn from_application_master(words: &[&str]) -> Option<JobIdentity> {
     let (options, rest) = words.split_at(words.iter().position(|word| *word == "--arg").unwrap_or(words.len()));
     // The AM's own options follow the application's arguments.
     let rest = &rest[..rest.iter().rposition(|word| *word == "--properties-file").unwrap_or(rest.len())];
@@ -74,7 +74,7 @@ fn from_submit(
     folder: Option<&Path>,
 ) -> Option<JobIdentity> {
     let is_sql = value(words, "--class") == Some(SQL_CLASS);
-    let end = if is_sql { words.iter().position(|word| *word == "spark-internal") } else { application_at(words) };
+    let end = if is_sql { words.iter().position(|word| *word == "spark-internal") } else { application_index(words) };
     let (options, rest) = words.split_at(end.unwrap_or(words.len()));
     let name = typed_name(options, command, application_name);
     let (file, arguments) = (rest.first().copied(), rest.get(1..).unwrap_or_default());
@@ -106,7 +106,7 @@ fn value<'a>(options: &[&'a str], option: &str) -> Option<&'a str> {
 }
 
 /// The first word that looks like an application, and is not the value of an option.
-fn application_at(words: &[&str]) -> Option<usize> {
+fn application_index(words: &[&str]) -> Option<usize> {
     (1..words.len()).find(|&index| {
         let is_value = options::find(words[index - 1].as_bytes()).is_some_and(|option| option.takes != Takes::Nothing);
         !is_value && !words[index].contains('=') && looks_like_application(words[index].as_ref())

@@ -37,7 +37,7 @@ const OWNERS: [&str; 12] = [
     "site",
 ];
 /// Airflow's run ids start with one of these and two underscores.
-const TRIGGERS: [&str; 4] = ["scheduled", "manual", "backfill", "triggered"];
+const AIRFLOW_TRIGGERS: [&str; 4] = ["scheduled", "manual", "backfill", "triggered"];
 const PRERELEASES: [&str; 5] = ["snapshot", "rc", "dev", "alpha", "beta"];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -111,7 +111,7 @@ impl Cursor<'_> {
             return if self.follows_an_owner() { 0 } else { 5 };
         }
         match (self.date(), self.version()) {
-            (0, 0) => usize::from(self.is_commit() || self.is_trigger() || self.is_counted()),
+            (0, 0) => usize::from(self.is_commit() || self.is_airflow_trigger() || self.is_counted()),
             (0, version) => version,
             (date, _) => date + (date as isize..).take_while(|&at| self.is_time(at, at == date as isize)).count(),
         }
@@ -129,7 +129,7 @@ impl Cursor<'_> {
         list.iter().any(|word| word.eq_ignore_ascii_case(self.text(offset)))
     }
 
-    fn is_loose(&self) -> bool {
+    fn is_format_1(&self) -> bool {
         self.kind == Text::NameInFormat1
     }
 
@@ -140,7 +140,7 @@ impl Cursor<'_> {
             names_an_owner(self.text(offset))
                 || (self.is_one_of(offset, &["id", "uuid"]) && names_an_owner(self.text(offset - 1)))
         };
-        !self.is_loose() && (follows_at(-1) || (is_hex(self.text(0), 12) && is_hex(self.text(-4), 8)))
+        !self.is_format_1() && (follows_at(-1) || (is_hex(self.text(0), 12) && is_hex(self.text(-4), 8)))
     }
 
     /// How many words from here on make a date, a clock time or a Unix time.
@@ -151,8 +151,8 @@ impl Cursor<'_> {
         };
         let is_year = |at| self.text(at).len() == 4 && is_number(self.text(at)) && self.text(at).starts_with("20");
         // Numbers with blanks between them may be anything.
-        let is_joined = |at| self.is_loose() || is_month(at) || is_month(at - 1) || !self.word(at).gap.contains(' ');
-        let is_month_number = |at| is_day(at) && (self.is_loose() || is_within(self.text(at), 1, 12));
+        let is_joined = |at| self.is_format_1() || is_month(at) || is_month(at - 1) || !self.word(at).gap.contains(' ');
+        let is_month_number = |at| is_day(at) && (self.is_format_1() || is_within(self.text(at), 1, 12));
 
         if (is_day(0) || is_month(0))
             && (is_day(1) || is_month(1))
@@ -165,7 +165,7 @@ impl Cursor<'_> {
             2 + usize::from(is_day(2) && is_joined(2))
         } else if is_month(0) && is_year(1) {
             2
-        } else if self.is_loose() {
+        } else if self.is_format_1() {
             usize::from(self.text(0).len() >= 6 && is_stamp(self.text(0)))
         } else {
             let is_clock = is_day(0) && self.word(1).gap == ":" && self.text(1).len() == 2 && is_day(1);
@@ -177,7 +177,7 @@ impl Cursor<'_> {
     /// Whether the word at `offset` is part of a time of day. `is_first` says that it comes directly after the date.
     fn is_time(&self, offset: isize, is_first: bool) -> bool {
         let Word { gap, text } = self.word(offset);
-        if self.is_loose() || !is_stamp(text) {
+        if self.is_format_1() || !is_stamp(text) {
             return is_stamp(text) && (text.len() > 1 || gap == ".");
         }
         match gap {
@@ -197,7 +197,7 @@ impl Cursor<'_> {
         let is_marked =
             first.is_some() || ["-", "_"].contains(&self.word(0).gap) || self.is_one_of(-1, &["version", "release"]);
         let starts_here = is_number(first.unwrap_or(self.text(0))) && self.word(0).gap != ".";
-        if self.is_loose() || !starts_here || !(parts == 3 || (parts == 2 && is_marked)) {
+        if self.is_format_1() || !starts_here || !(parts == 3 || (parts == 2 && is_marked)) {
             return 0;
         }
         let suffix = self.text(parts as isize).trim_end_matches(|digit: char| digit.is_ascii_digit()).to_lowercase();
@@ -207,18 +207,18 @@ impl Cursor<'_> {
     fn is_commit(&self) -> bool {
         let text = self.text(0);
         let is_hash = text.len() >= 7 && is_hex(text, text.len()) && has_digit(text);
-        is_hash && (self.is_loose() || !(is_number(text) || self.follows_an_owner()))
+        is_hash && (self.is_format_1() || !(is_number(text) || self.follows_an_owner()))
     }
 
-    fn is_trigger(&self) -> bool {
-        TRIGGERS.contains(&self.text(0)) && self.word(1).gap == "__"
+    fn is_airflow_trigger(&self) -> bool {
+        AIRFLOW_TRIGGERS.contains(&self.text(0)) && self.word(1).gap == "__"
     }
 
     /// Whether this word numbers a run or is a labelled part of a date, as in `attempt 2`, `#42` or `hour=6`.
     fn is_counted(&self) -> bool {
         let Word { gap, text } = self.word(0);
         let is_its_id = self.is_one_of(-1, &["id", "number"]) && self.is_one_of(-2, &COUNTERS);
-        if self.is_loose() {
+        if self.is_format_1() {
             return has_digit(text) && (is_its_id || self.is_one_of(-1, &COUNTERS) || gap.ends_with('#'));
         }
         // In `main.py run 42`, `run` is a subcommand and 42 may be anything.

@@ -57,7 +57,7 @@ impl JobIdentity {
     pub fn from_launch(arguments: &Arguments, settings: &Settings, folder: Option<&Path>) -> Option<Self> {
         let class = arguments.last(Role::Class).map(|class| class.to_string_lossy());
         let application = arguments.application.as_ref()?.to_string_lossy();
-        let words: Vec<_> = arguments.applications_words().map(|word| word.to_string_lossy()).collect();
+        let words: Vec<_> = arguments.words_for_application().map(|word| word.to_string_lossy()).collect();
         let words: Vec<_> = words.iter().map(AsRef::as_ref).collect();
         let name = typed_name(settings);
         if application == SQL_SHELL || application == SQL_CLASS {

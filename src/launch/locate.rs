@@ -14,17 +14,17 @@ use crate::spark::{self, SUBMIT};
 
 pub const VARIABLE: &str = "SPARKSIZE_SPARK_SUBMIT";
 
-/// Finds the real Spark program called `name`. `of_profile` is the profile's `spark_submit`.
-pub fn locate(process: &Process, name: &str, of_profile: Option<&Path>) -> Result<PathBuf, Failure> {
+/// Finds the real Spark program called `name`. `from_profile` is the profile's `spark_submit`.
+pub fn locate(process: &Process, name: &str, from_profile: Option<&Path>) -> Result<PathBuf, Failure> {
     let plain_name = spark::plain_name(name);
     let is_real = |program: &PathBuf| program.exists() && !is_us(program);
     let in_home = |home: &Path| [name, &plain_name].map(|name| home.join("bin").join(name)).into_iter().find(is_real);
-    let (of_variable, mut of_profile) = (process.path_variable(VARIABLE), of_profile);
+    let (from_variable, mut from_profile) = (process.path_variable(VARIABLE), from_profile);
     // A sized home stands for one Spark. What the variable names may be a wrapper that has just called it.
     let own_home = SizedHome::around_launcher(started_from().unwrap_or(&process.called_as));
     if let Some(home) = &own_home {
-        of_profile = None;
-        if of_variable.is_none() || ShimChain::read(process).depth > 0 {
+        from_profile = None;
+        if from_variable.is_none() || ShimChain::read(process).depth > 0 {
             let gone = || {
                 format!(
                     "{} stands for {}, which has no {name} now. Run `sparksize install --spark-home` on it again.",
@@ -35,7 +35,7 @@ pub fn locate(process: &Process, name: &str, of_profile: Option<&Path>) -> Resul
             return in_home(&home.real).ok_or_else(|| not_found(gone()));
         }
     }
-    let named = [(of_variable, VARIABLE), (of_profile, "spark_submit in the profile")];
+    let named = [(from_variable, VARIABLE), (from_profile, "spark_submit in the profile")];
     for (path, source) in named {
         let Some(path) = path else { continue };
         let found = if is_bare_name(path) {

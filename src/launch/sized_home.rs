@@ -80,7 +80,7 @@ impl SizedHome {
             for (path, entry) in wanted.iter().filter(|(path, _)| is_free(path)) {
                 match entry {
                     Entry::LinkToSparksize => links::point(path, target)?,
-                    Entry::LinkToReal(twin) => links::point(path, twin)?,
+                    Entry::LinkToReal(original) => links::point(path, original)?,
                     Entry::Launcher(name) => home_launcher::write(dir, name)?,
                 }
             }
@@ -144,8 +144,8 @@ impl SizedHome {
         // pip's Spark has no conf folder until somebody makes one.
         let mut wanted = BTreeMap::from([(self.dir.join("conf"), Entry::LinkToReal(self.real.join("conf")))]);
         for folder in ["", "bin"] {
-            for twin in fs::read_dir(self.real.join(folder))? {
-                let name = twin?.file_name();
+            for original in fs::read_dir(self.real.join(folder))? {
+                let name = original?.file_name();
                 let entry = match PROGRAMS.iter().find(|program| folder == "bin" && name == **program) {
                     Some(program) => {
                         wanted.insert(self.dir.join(LINKS).join(program), Entry::LinkToSparksize);
@@ -162,9 +162,9 @@ impl SizedHome {
 
     fn own_entries(&self) -> Vec<PathBuf> {
         let is_own = |path: &PathBuf| {
-            let twin = path.strip_prefix(&self.dir).map(|name| self.real.join(name));
+            let original = path.strip_prefix(&self.dir).map(|name| self.real.join(name));
             let is_in_bin = path.parent() == Some(&self.dir.join("bin"));
-            fs::read_link(path).is_ok_and(|target| Ok(target) == twin)
+            fs::read_link(path).is_ok_and(|target| Ok(target) == original)
                 || links::is_our_link(path)
                 || (is_in_bin && home_launcher::is_launcher(path))
         };

@@ -31,9 +31,9 @@ impl SubmitArgs {
     pub fn variables(&self) -> [(&'static str, OsString); 2] {
         let line = |words: &[OsString]| OsString::from_vec(quote::sh_line(words));
         // Each size is recorded separately, so that one edited by hand becomes the user's and the rest stay ours.
-        let runs: Vec<_> =
-            self.sizes.chunks(2).chain([&self.typed[..]]).filter(|run| !run.is_empty()).map(line).collect();
-        [(VARIABLE, line(&self.words())), (RECORD, line(&runs))]
+        let groups: Vec<_> =
+            self.sizes.chunks(2).chain([&self.typed[..]]).filter(|group| !group.is_empty()).map(line).collect();
+        [(VARIABLE, line(&self.words())), (RECORD, line(&groups))]
     }
 }
 
@@ -43,14 +43,14 @@ pub fn held(process: &Process) -> Result<Vec<OsString>> {
     let mut words = split(VARIABLE)
         .with_context(|| format!("{VARIABLE} has an unbalanced quote or ends in a backslash, which PySpark refuses too. Correct it, or unset it."))?;
     words.pop_if(|last| last == PYSPARK_SHELL);
-    for run in split(RECORD)
+    for group in split(RECORD)
         .unwrap_or_default()
         .iter()
-        .filter_map(|run| shlex::split(run.as_bytes()))
-        .filter(|run| !run.is_empty())
+        .filter_map(|group| shlex::split(group.as_bytes()))
+        .filter(|group| !group.is_empty())
     {
-        if let Some(start) = words.windows(run.len()).rposition(|window| window == run) {
-            words.drain(start..start + run.len());
+        if let Some(start) = words.windows(group.len()).rposition(|window| window == group) {
+            words.drain(start..start + group.len());
         }
     }
     Ok(words)

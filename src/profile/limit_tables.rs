@@ -9,11 +9,11 @@ use crate::units::Mebibytes;
 
 pub fn queue((name, table): (&str, Table)) -> Result<Queue, Fault> {
     only(table, &[LIMIT_KEYS, QUEUE_KEYS])?;
-    let of_label = |(label, table): (&str, Table)| Ok((label.to_owned(), limits(only(table, &[LIMIT_KEYS])?)?));
+    let label_limits = |(label, table): (&str, Table)| Ok((label.to_owned(), limits(only(table, &[LIMIT_KEYS])?)?));
     Ok(Queue {
         name: name.to_owned(),
         limits: limits(table)?,
-        labels: table.named("labels")?.into_iter().map(of_label).collect::<Result<_, _>>()?,
+        labels: table.named("labels")?.into_iter().map(label_limits).collect::<Result<_, _>>()?,
         default_label: table.text("default_label")?,
         max_allocation: table.parsed("max_allocation")?,
         max_allocation_vcores: table.count("max_allocation_vcores", limits::CORES)?,
@@ -24,7 +24,8 @@ pub fn queue((name, table): (&str, Table)) -> Result<Queue, Fault> {
 
 pub fn namespace((name, table): (&str, Table)) -> Result<Namespace, Fault> {
     only(table, &[NAMESPACE_KEYS, CLAIM_KEYS])?;
-    let of_class = |(class, table): (&str, Table)| Ok((class.to_owned(), claim_limits(only(table, &[CLAIM_KEYS])?)?));
+    let class_limits =
+        |(class, table): (&str, Table)| Ok((class.to_owned(), claim_limits(only(table, &[CLAIM_KEYS])?)?));
     Ok(Namespace {
         name: name.to_owned(),
         max_memory: table.with("max_memory", memory)?,
@@ -37,7 +38,7 @@ pub fn namespace((name, table): (&str, Table)) -> Result<Namespace, Fault> {
         max_pod_cpu: table.with("max_pod_cpu", millicores)?,
         default_cpu_limit: table.with("default_cpu_limit", millicores)?,
         claims: claim_limits(table)?,
-        storage_classes: table.named("storage_classes")?.into_iter().map(of_class).collect::<Result<_, _>>()?,
+        storage_classes: table.named("storage_classes")?.into_iter().map(class_limits).collect::<Result<_, _>>()?,
     })
 }
 

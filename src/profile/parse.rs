@@ -75,7 +75,7 @@ fn profile(text: &str, top: Table, place: Place) -> Result<Profile, Fault> {
         kubernetes: top.table("kubernetes")?.map(kubernetes).transpose()?,
         namespaces: top.named("namespaces")?.into_iter().map(namespace).collect::<Result<_, _>>()?,
         jobs: top.named("jobs")?.into_iter().map(job).collect::<Result<_, _>>()?,
-        nodes: fleet(top)?,
+        nodes: node_groups(top)?,
     })
 }
 
@@ -85,7 +85,7 @@ fn is_guess_by_comment(apps: Apps, text: &str, top: Table) -> bool {
         && top.comment_after("apps", text).is_some_and(|comment| comment.starts_with("estimate"))
 }
 
-fn fleet(top: Table) -> Result<Vec<Nodes>, Fault> {
+fn node_groups(top: Table) -> Result<Vec<Nodes>, Fault> {
     let Some(groups) = top.array("node_groups")? else {
         return Ok(vec![nodes(top)?]);
     };
@@ -97,13 +97,13 @@ fn fleet(top: Table) -> Result<Vec<Nodes>, Fault> {
             top.fault("node_groups", format!("must hold from 1 to {} groups; merge like nodes", limits::NODE_GROUPS))
         );
     }
-    let fleet = groups.into_iter().map(|group| nodes(only(group, &[NODE_KEYS])?)).collect::<Result<Vec<_>, _>>()?;
-    if fleet.iter().map(|nodes| nodes.count).sum::<u64>() > limits::NODES {
+    let all_nodes = groups.into_iter().map(|group| nodes(only(group, &[NODE_KEYS])?)).collect::<Result<Vec<_>, _>>()?;
+    if all_nodes.iter().map(|nodes| nodes.count).sum::<u64>() > limits::NODES {
         return Err(
             top.fault("node_groups", format!("holds more than the limit of {} nodes; check the counts", limits::NODES))
         );
     }
-    Ok(fleet)
+    Ok(all_nodes)
 }
 
 fn nodes(table: Table) -> Result<Nodes, Fault> {
@@ -201,7 +201,7 @@ fn kubernetes(table: Table) -> Result<Kubernetes, Fault> {
         context: table.text("context")?,
         namespace: table.text("namespace")?,
         all_nodes: table.switch("all_nodes")?,
-        omitted_labels: table.list("omitted_labels", table::some_text)?,
+        omitted_labels: table.list("omitted_labels", table::non_empty_text)?,
     })
 }
 
@@ -223,7 +223,7 @@ fn address(text: &str) -> Result<String, String> {
     if text.contains('@') {
         return Err("it has a login in it; remove that, and set user and SPARKSIZE_PASSWORD instead".into());
     }
-    table::some_text(text)
+    table::non_empty_text(text)
 }
 
 /// A relative path starts at the profile's own folder, never at the working directory.

@@ -28,7 +28,7 @@ impl Nodes {
 impl Profile {
     /// The nodes that the pod's selector, affinity and tolerations allow. The list is never empty.
     pub fn nodes_for_pod(&self, pod: &Pod) -> Result<Vec<Nodes>, NoNodes> {
-        self.check_that_it_tells(pod).map_err(NoNodes::Unknown)?;
+        self.check_nodes_are_known(pod).map_err(NoNodes::Unknown)?;
         let scheduling = &pod.scheduling;
         let selected: Vec<_> =
             self.nodes.iter().filter(|nodes| scheduling.selects(|key| nodes.label_value(key))).collect();
@@ -37,8 +37,8 @@ impl Profile {
         if !open.is_empty() {
             return Ok(open.into_iter().cloned().collect());
         }
-        let barrier = closed.iter().flat_map(|nodes| &nodes.taints).find(|taint| !scheduling.tolerates(taint));
-        Err(NoNodes::Elsewhere(match barrier {
+        let untolerated = closed.iter().flat_map(|nodes| &nodes.taints).find(|taint| !scheduling.tolerates(taint));
+        Err(NoNodes::Elsewhere(match untolerated {
             Some(taint) => format!(
                 "The nodes for its pods have the taint {}, which no pod template of the job's tolerates",
                 excerpt(&taint.to_string())
@@ -55,28 +55,31 @@ impl Profile {
             .any(|group| group.memory >= driver.rule.request(driver.heap) && group.vcores * 1000 >= driver.millicores)
     }
 
-    fn check_that_it_tells(&self, pod: &Pod) -> Result<(), String> {
+    fn check_nodes_are_known(&self, pod: &Pod) -> Result<(), String> {
         if let Some(cause) = &pod.unread_template {
-            let has_no_choice =
+            let has_one_kind_of_node =
                 matches!(&self.nodes[..], [only] if only.taints.is_empty()) && self.lists_tainted_nodes();
-            if !has_no_choice {
+            if !has_one_kind_of_node {
                 return Err(format!("{cause}. It may choose among the nodes"));
             }
         }
-        if let Some(key) = pod.scheduling.label_keys().find(|key| !self.tells_label(key)) {
+        if let Some(key) = pod.scheduling.label_keys().find(|key| !self.knows_label(key)) {
             return Err(format!(
                 "A node selector or an affinity goes by the label {}, and the profile does not say which nodes have that. Add it to their label",
                 excerpt(key)
             ));
         }
-        if pod.scheduling.tolerates_a_pool() && !self.lists_tainted_nodes() {
+        if pod.scheduling.tolerates_dedicated_nodes() && !self.lists_tainted_nodes() {
             return Err("A pod template tolerates taints, and the profile may lack the tainted nodes. Run `sparksize init` again, or set all_nodes = true under [kubernetes]".to_owned());
         }
         let is_tolerated = |nodes: &Nodes| {
             !nodes.taints.is_empty() && nodes.taints.iter().all(|taint| pod.scheduling.tolerates(taint))
         };
-        let is_unconfined = pod.scheduling.label_keys().next().is_none();
-        if self.autoscales && is_unconfined && pod.scheduling.tolerates_a_pool() && !self.nodes.iter().any(is_tolerated)
+        let selects_no_label = pod.scheduling.label_keys().next().is_none();
+        if self.autoscales
+            && selects_no_label
+            && pod.scheduling.tolerates_dedicated_nodes()
+            && !self.nodes.iter().any(is_tolerated)
         {
             return Err("A pod template tolerates a pool that the profile lacks, and that may grow from nothing. Add it as [[node_groups]]".to_owned());
         }
@@ -84,7 +87,7 @@ impl Profile {
     }
 
     /// Whether nodes without this label in the profile really lack it.
-    fn tells_label(&self, key: &str) -> bool {
+    fn knows_label(&self, key: &str) -> bool {
         let is_complete = self.kubernetes.as_ref().is_some_and(|kubernetes| {
             kubernetes.all_nodes
                 && key != HOST_NAME_LABEL

@@ -66,22 +66,22 @@ impl Queue {
     pub fn confine(&self, cluster: &mut Cluster, label: Option<&str>) -> Option<Resources> {
         cluster.max_container = cluster.max_container.min(self.max_allocation.unwrap_or(Mebibytes::LARGEST));
         cluster.max_vcores = cluster.max_vcores.min(self.max_allocation_vcores.unwrap_or(u64::MAX));
-        let of_label = self.labels.iter().find(|(name, _)| Some(name.as_str()) == label);
-        of_label.map_or(self.limits, |(_, limits)| *limits).on(cluster)
+        let for_label = self.labels.iter().find(|(name, _)| Some(name.as_str()) == label);
+        for_label.map_or(self.limits, |(_, limits)| *limits).most_for_one_job(cluster)
     }
 
     /// The most that the queue's AMs may hold together.
     pub fn am_limit(&self, cluster: &Cluster) -> Option<Resources> {
         let share = self.am_share? / 100.0;
-        let whole =
-            QueueLimits { capacity: None, ..self.limits }.on(cluster).unwrap_or(cluster.queue_limit(100.0, 100.0));
+        let whole = QueueLimits { capacity: None, ..self.limits }
+            .most_for_one_job(cluster)
+            .unwrap_or(cluster.queue_limit(100.0, 100.0));
         let part = |amount: u64| (amount as f64 * share - 1e-6).ceil() as u64;
         Some(Resources::new(Mebibytes(part(whole.memory.0)), part(whole.millicores / 1000)))
     }
 
     pub fn limits_anything(&self) -> bool {
-        *self != Self { name: self.name.clone(), limits: self.limits, ..Self::default() }
-            || self.limits.limit_anything()
+        *self != Self { name: self.name.clone(), limits: self.limits, ..Self::default() } || self.limits.has_any_limit()
     }
 }
 
@@ -98,7 +98,7 @@ impl QueueLimits {
         }
     }
 
-    pub fn limit_anything(&self) -> bool {
+    pub fn has_any_limit(&self) -> bool {
         self.percent() < 100.0 || self.max_memory.is_some() || self.max_vcores.is_some()
     }
 
@@ -106,15 +106,15 @@ impl QueueLimits {
     /// with no capacity of its own holds a user only to its maximum.
     pub fn percent(&self) -> f64 {
         let factor = self.user_limit_factor.unwrap_or(1.0);
-        let of_one_user = match self.capacity {
+        let for_one_user = match self.capacity {
             Some(capacity) if factor >= 0.0 && capacity > 0.0 => capacity * factor,
             _ => 100.0,
         };
-        of_one_user.min(self.max_capacity.unwrap_or(100.0))
+        for_one_user.min(self.max_capacity.unwrap_or(100.0))
     }
 
-    fn on(&self, cluster: &Cluster) -> Option<Resources> {
-        if !self.limit_anything() {
+    fn most_for_one_job(&self, cluster: &Cluster) -> Option<Resources> {
+        if !self.has_any_limit() {
             return None;
         }
         let mut limit = cluster.queue_limit(self.percent(), self.max_capacity.unwrap_or(100.0));

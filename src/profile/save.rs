@@ -27,7 +27,7 @@ pub fn save(store: &Store, path: &Path, job: &JobTable) -> Result<(String, Vec<S
     let _lock = lock(path).map_err(unwritable)?;
     // Read again under the lock: another `--save` may have come first.
     let bytes = file::read(path, limits::PROFILE_BYTES).map_err(unwritable)?;
-    let name = &name_among(&store.parse(&file::decode(&bytes), path).context("nothing was saved")?.jobs, job);
+    let name = &unique_table_name(&store.parse(&file::decode(&bytes), path).context("nothing was saved")?.jobs, job);
     let mut editable = Editable::open(&bytes);
     let mut document: DocumentMut = editable
         .text
@@ -54,7 +54,7 @@ pub fn save(store: &Store, path: &Path, job: &JobTable) -> Result<(String, Vec<S
     Ok((name.clone(), lines))
 }
 
-fn name_among(tables: &[JobTable], job: &JobTable) -> String {
+fn unique_table_name(tables: &[JobTable], job: &JobTable) -> String {
     if let Some(own) = tables.iter().find(|table| job.matches.is_some() && table.matches == job.matches) {
         return own.name.clone();
     }

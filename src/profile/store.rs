@@ -69,7 +69,7 @@ impl<'a> Store<'a> {
         match self.dirs().map(|dir| dir.join(format!("{name}.toml"))).find(|path| path.symlink_metadata().is_ok()) {
             Some(path) => self.load(&path),
             None if name == EXAMPLE => parse(include_str!("example.toml"), Place { name: EXAMPLE, ..Place::default() }),
-            None => Err(self.no_such(&name)),
+            None => Err(self.no_such_profile(&name)),
         }
     }
 
@@ -97,7 +97,7 @@ impl<'a> Store<'a> {
         self.user_dir().into_iter().chain([SITE_DIR.into()])
     }
 
-    fn no_such(&self, name: &str) -> anyhow::Error {
+    fn no_such_profile(&self, name: &str) -> anyhow::Error {
         let known = self.list().unwrap_or_default();
         let close = nearest(name, known.keys().map(String::as_str).chain([EXAMPLE]));
         let hint = close.map_or("`sparksize profiles` lists them".into(), |close| format!("The nearest is {close}"));

@@ -85,7 +85,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn text(&self, key: &str) -> Reading<String> {
-        self.with(key, some_text)
+        self.with(key, non_empty_text)
     }
 
     /// Reads a list. A single value counts as a list of one.
@@ -123,7 +123,7 @@ impl<'a> Table<'a> {
                 offset: name.span().start,
                 message: format!("{key}.{} {cause}", excerpt(name.get_ref())),
             };
-            some_text(name.get_ref()).map_err(|cause| wrong(&format!("is not a usable name: {cause}")))?;
+            non_empty_text(name.get_ref()).map_err(|cause| wrong(&format!("is not a usable name: {cause}")))?;
             let table = Self::from_value(value)
                 .ok_or_else(|| wrong(&format!("must be a table; write [{key}.NAME] above its keys")))?;
             Ok((name.get_ref().as_ref(), table))
@@ -161,7 +161,7 @@ pub fn decimal(text: &str) -> Result<f64, String> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(|| "write a number".into())
 }
 
-pub fn some_text(text: &str) -> Result<String, String> {
+pub fn non_empty_text(text: &str) -> Result<String, String> {
     match text.trim() {
         "" => Err("it is empty; fill it in, or remove the line".into()),
         text if text.contains(char::REPLACEMENT_CHARACTER) => Err("it is not UTF-8; save the file as UTF-8".into()),

@@ -107,7 +107,7 @@ impl Arguments {
     }
 
     /// The words that Spark hands on: those after an application, or a shell's own among Spark's.
-    pub fn applications_words(&self) -> impl Iterator<Item = &OsStr> {
+    pub fn words_for_application(&self) -> impl Iterator<Item = &OsStr> {
         let is_shells = |place: usize| self.is_interactive() && !self.places.iter().any(|taken| taken.contains(&place));
         let words = self.words.iter().enumerate();
         words
@@ -160,7 +160,7 @@ impl<'a> Scanner<'a> {
                 self.option(option, attached);
             } else if self.grammar == Grammar::Mixed {
                 if !is_shell_value {
-                    self.mark_unclear(mistakes::slip(word, self.arguments.words.len()));
+                    self.mark_unclear(mistakes::mistyped_option(word, self.arguments.words.len()));
                 }
             } else if mistakes::looks_like_option(word) {
                 self.unknown_option(word);

@@ -32,14 +32,14 @@ pub struct HeapFloor {
     pub option: &'static str,
 }
 
-/// `bare_heap` is the heap that the options were written for.
-pub fn heap_floor(settings: &Settings, bare_heap: Mebibytes) -> Option<HeapFloor> {
+/// `spark_alone_heap` is the heap that the options were written for.
+pub fn heap_floor(settings: &Settings, spark_alone_heap: Mebibytes) -> Option<HeapFloor> {
     let mut floors = Vec::new();
     for key in keys::JVM_OPTIONS {
         let words = settings.text(key).unwrap_or_default().split(SEPARATORS);
         let size = |option| {
             let size = words.clone().rev().find_map(|word| word.strip_prefix(option))?;
-            Some(java_size(size).unwrap_or(bare_heap))
+            Some(java_size(size).unwrap_or(spark_alone_heap))
         };
         let floor = |option: &'static str, heap, on_evidence| HeapFloor {
             heap,
@@ -49,7 +49,7 @@ pub fn heap_floor(settings: &Settings, bare_heap: Mebibytes) -> Option<HeapFloor
         };
         floors.extend(FLOORS.into_iter().filter_map(|option| size(option).map(|size| floor(option, size, size))));
         floors.extend(YOUNG_GENERATION.into_iter().rev().filter_map(|option| {
-            size(option).map(|young| floor(option, bare_heap, bare_heap.min(young * HEAP_TO_YOUNG)))
+            size(option).map(|young| floor(option, spark_alone_heap, spark_alone_heap.min(young * HEAP_TO_YOUNG)))
         }));
     }
     let on_evidence = floors.iter().map(|floor| floor.on_evidence).max()?;

@@ -11,7 +11,7 @@ use crate::note::{Code, Note};
 
 const TYPOGRAPHIC_DASHES: [char; 8] = ['‐', '‑', '‒', '–', '—', '―', '−', '－'];
 /// These are our options that have no `--size-` prefix. A misspelt one would go on to Spark.
-const OUR_BARE_OPTIONS: [&str; 2] = ["--dry-run", "--yes"];
+const OUR_UNPREFIXED_OPTIONS: [&str; 2] = ["--dry-run", "--yes"];
 /// These are listed in full, since an application may have its own options that start with `--size-`, such as
 /// `--size-mb`.
 const OUR_SIZE_OPTIONS: [&str; 11] = [
@@ -33,14 +33,14 @@ pub fn looks_like_option(word: &OsStr) -> bool {
 }
 
 pub fn unknown_option(word: &OsStr, position: usize) -> Note {
-    slip(word, position).unwrap_or_else(|| {
+    mistyped_option(word, position).unwrap_or_else(|| {
         let name = shown(&name_of(word), position);
         Code::UNKNOWN_OPTION.say(format!("{name} is not an option of Spark's as we know it, and it may take a value."))
     })
 }
 
 /// Gives a note if the word is a known option that was typed wrongly.
-pub fn slip(word: &OsStr, position: usize) -> Option<Note> {
+pub fn mistyped_option(word: &OsStr, position: usize) -> Option<Note> {
     let typed = name_of(word);
     if !looks_like_option(word) || typed.len() > 64 {
         return None;
@@ -103,7 +103,7 @@ pub fn misplaced_option(words: &[OsString], in_force: &Settings) -> Option<Note>
 /// Catches an option of ours among the application's arguments. When we are called through a link such as
 /// `spark-submit`, `--dry-run` and `--yes` pass, since they are as likely to be the application's own.
 pub fn our_option_after_application(words: &[OsString], is_under_own_name: bool) -> Option<Note> {
-    let ours = || OUR_SIZE_OPTIONS.iter().chain(OUR_BARE_OPTIONS.iter().filter(|_| is_under_own_name));
+    let ours = || OUR_SIZE_OPTIONS.iter().chain(OUR_UNPREFIXED_OPTIONS.iter().filter(|_| is_under_own_name));
     let misplaced = words.iter().find_map(|word| ours().find(|name| name.as_bytes() == split_at_equals(word).0))?;
     let outcome = if ["--dry-run", "--size-json"].contains(misplaced) { ", and the job is launched" } else { "" };
     Some(Code::OPTION_AFTER_APPLICATION.say(format!(
@@ -123,7 +123,7 @@ fn shown(name: &str, position: usize) -> String {
 
 fn nearest_option(typed: &str) -> Option<&'static str> {
     let typed = typed.trim_start_matches('-').to_lowercase().replace('_', "-");
-    let names = OPTIONS.iter().map(|option| option.name).chain(OUR_BARE_OPTIONS);
+    let names = OPTIONS.iter().map(|option| option.name).chain(OUR_UNPREFIXED_OPTIONS);
     let names = names.filter(|name| (name.len() - 2).abs_diff(typed.len()) <= 3);
     let (distance, name) = names.map(|name| (strsim::osa_distance(&typed, &name[2..]), name)).min()?;
     (distance <= (name.len() / 5).clamp(1, 3) && typed.len() > 2).then_some(name)

@@ -38,7 +38,7 @@ pub fn check(key: &str) -> Option<Note> {
     if !key.is_ascii() || key.len() > 80 || size_settings::find(key).is_some() {
         return None;
     }
-    let meant = meant_by(&squeezed(key))?;
+    let meant = meant_by(&normalized(key))?;
     let typed = if key.bytes().all(|byte| byte.is_ascii_graphic()) { key } else { "A key with a blank in it" };
     Some(
         Code::MISSPELT_SETTING
@@ -47,9 +47,9 @@ pub fn check(key: &str) -> Option<Note> {
 }
 
 fn meant_by(typed: &str) -> Option<&'static str> {
-    static SQUEEZED: std::sync::LazyLock<Vec<(String, &str)>> = std::sync::LazyLock::new(|| {
+    static NORMALIZED: std::sync::LazyLock<Vec<(String, &str)>> = std::sync::LazyLock::new(|| {
         let plain = SIZE_SETTINGS.iter().filter(|setting| !setting.key.contains('*'));
-        plain.map(|setting| (squeezed(setting.key), setting.key)).collect()
+        plain.map(|setting| (normalized(setting.key), setting.key)).collect()
     });
     if let Some((_, key)) = MADE_UP.iter().find(|(name, _)| *name == typed) {
         return Some(key);
@@ -59,13 +59,13 @@ fn meant_by(typed: &str) -> Option<&'static str> {
     let is_alike = |known: &str| {
         known.len().abs_diff(typed.len()) <= 2 && (ends(known).0 == ends(typed).0 || ends(known).1 == ends(typed).1)
     };
-    let candidates = SQUEEZED.iter().filter(|(known, _)| is_alike(known));
+    let candidates = NORMALIZED.iter().filter(|(known, _)| is_alike(known));
     let (distance, key) = candidates.map(|(known, key)| (strsim::osa_distance(typed, known), *key)).min()?;
     (distance <= if typed.len() >= 16 { 2 } else { 1 }).then_some(key)
 }
 
 /// The key in lower case, without `spark` and without separators.
-fn squeezed(key: &str) -> String {
+fn normalized(key: &str) -> String {
     let letters: String = key.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_ascii_lowercase();
     letters.strip_prefix("spark").unwrap_or(&letters).to_owned()
 }

@@ -51,7 +51,7 @@ impl SparkOption {
         Self { short: Some(letter), ..self }
     }
 
-    const fn of_spark_4(self) -> Self {
+    const fn since_spark_4(self) -> Self {
         Self { needs_spark_4: true, unmistakable: true, ..self }
     }
 
@@ -78,8 +78,8 @@ pub static OPTIONS: [SparkOption; 37] = [
     option("--class", Text("CLASS"), Class, "The main class of a Java or Scala application"),
     option("--conf", Text("KEY=VALUE"), Conf, "Any Spark setting").short('c'),
     option("--properties-file", Path("FILE"), PropertiesFile, "Settings to read in place of spark-defaults.conf").unmistakable(),
-    option("--extra-properties-file", Path("FILE"), ExtraPropertiesFile, "Spark 4: settings to read on top of the other files").of_spark_4(),
-    option("--load-spark-defaults", Nothing, LoadDefaults, "Spark 4: read spark-defaults.conf even with --properties-file").of_spark_4(),
+    option("--extra-properties-file", Path("FILE"), ExtraPropertiesFile, "Spark 4: settings to read on top of the other files").since_spark_4(),
+    option("--load-spark-defaults", Nothing, LoadDefaults, "Spark 4: read spark-defaults.conf even with --properties-file").since_spark_4(),
     option("--jars", Path("JARS"), Sets("spark.jars"), "Jars for the driver and executors, with commas between").unmistakable(),
     option("--py-files", Path("FILES"), Sets("spark.submit.pyFiles"), "Files for the Python path, with commas between").unmistakable(),
     option("--files", Path("FILES"), Sets("spark.files"), "Files to copy to each executor, with commas between"),
@@ -88,7 +88,7 @@ pub static OPTIONS: [SparkOption; 37] = [
     option("--exclude-packages", Text("COORDINATES"), Sets("spark.jars.excludes"), "Maven artifacts to leave out").unmistakable(),
     option("--repositories", Text("URLS"), Sets("spark.jars.repositories"), "More Maven repositories to search"),
     option("--driver-class-path", Path("PATH"), Sets("spark.driver.extraClassPath"), "More class path for the driver").unmistakable(),
-    option("--driver-default-class-path", Path("PATH"), Sets("spark.driver.defaultExtraClassPath"), "Spark 4: the default extra class path of the driver").of_spark_4(),
+    option("--driver-default-class-path", Path("PATH"), Sets("spark.driver.defaultExtraClassPath"), "Spark 4: the default extra class path of the driver").since_spark_4(),
     option("--driver-java-options", Text("OPTIONS"), Sets("spark.driver.extraJavaOptions"), "More JVM options for the driver").unmistakable(),
     option("--driver-library-path", Path("PATH"), Sets("spark.driver.extraLibraryPath"), "More library path for the driver").unmistakable(),
     option("--principal", Text("PRINCIPAL"), Sets("spark.kerberos.principal"), "The Kerberos principal to log in as"),
@@ -112,13 +112,13 @@ pub fn find(name: &[u8]) -> Option<&'static SparkOption> {
 }
 
 /// The dedicated flag of a setting.
-pub fn flag_of(key: &str) -> Option<&'static str> {
+pub fn dedicated_flag(key: &str) -> Option<&'static str> {
     OPTIONS.iter().find(|option| matches!(option.role, Sets(set) if set == key)).map(|option| option.name)
 }
 
 /// Spells settings as command-line words: by the dedicated flag where there is one, and else by `--conf`.
 pub fn words(settings: &[(&str, String)]) -> Vec<String> {
-    let typed = |(key, value): &(&str, String)| match flag_of(key) {
+    let typed = |(key, value): &(&str, String)| match dedicated_flag(key) {
         Some(flag) => [flag.to_owned(), value.clone()],
         None => ["--conf".to_owned(), format!("{key}={value}")],
     };

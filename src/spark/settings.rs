@@ -202,7 +202,7 @@ impl Settings {
     pub fn place_of(&self, key: &str) -> String {
         let variable = || VARIABLES.iter().find(|(_, set)| *set == key).map(|(variable, _)| *variable);
         match self.get(key).map(|setting| setting.source) {
-            None | Some(Source::Flag) => options::flag_of(key).unwrap_or(key).to_owned(),
+            None | Some(Source::Flag) => options::dedicated_flag(key).unwrap_or(key).to_owned(),
             Some(Source::Environment) => variable().unwrap_or(key).to_owned(),
             Some(Source::Conf) => format!("--conf {key}"),
             Some(Source::PropertiesFile | Source::ExtraPropertiesFile) => format!("{key} in the properties file"),

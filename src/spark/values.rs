@@ -27,7 +27,7 @@ impl Values<'_> {
 
     pub fn count(&self, key: &str, least: u64) -> Result<Option<u64>, Note> {
         // spark-submit checks the settings that have flags before anything trims them.
-        let strict = super::options::flag_of(key).is_some();
+        let strict = super::options::dedicated_flag(key).is_some();
         let expected = if least == 0 { "a whole number" } else { "a whole number above 0" };
         self.read(key, expected, |text| {
             let count = u64::try_from(if strict { text } else { trim(text) }.parse::<i32>().ok()?).ok()?;
@@ -69,7 +69,7 @@ impl Values<'_> {
             return Err(self.fraction(key, number, shift).unwrap_or_else(refusal));
         }
         let bytes = number.parse::<i64>().ok().and_then(|amount| amount.checked_mul(1 << shift)).ok_or_else(refusal)?;
-        if bytes == 0 && super::options::flag_of(key).is_some() {
+        if bytes == 0 && super::options::dedicated_flag(key).is_some() {
             return Err(refusal());
         }
         let size = Mebibytes::from_bytes(bytes as u64);

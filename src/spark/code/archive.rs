@@ -13,7 +13,7 @@ use crate::limits;
 pub type Entry = ZipFileEntry<'static>;
 
 pub struct Archive<R = File> {
-    index: ZipIterable<Metered<R>>,
+    index: ZipIterable<LimitedReader<R>>,
 }
 
 impl Archive {
@@ -26,7 +26,7 @@ impl Archive {
 impl<R: Read + Seek> Archive<R> {
     /// Gives None where the source is not a valid zip.
     pub fn new(source: R) -> Option<Self> {
-        let reader = Metered { source: BufReader::new(source), position: 0, left: limits::CODE_ARCHIVE_BYTES };
+        let reader = LimitedReader { source: BufReader::new(source), position: 0, left: limits::CODE_ARCHIVE_BYTES };
         Some(Self { index: ZipIterable::try_new(reader, Config::default()).ok()? })
     }
 
@@ -48,13 +48,13 @@ impl<R: Read + Seek> Archive<R> {
 
 /// A reader that fails past a limit, since a damaged archive would otherwise be searched from end to end. Reading the
 /// index seeks to the current position once for each entry, so such a seek keeps the buffer.
-struct Metered<R> {
+struct LimitedReader<R> {
     source: BufReader<R>,
     position: u64,
     left: u64,
 }
 
-impl<R: Read> Read for Metered<R> {
+impl<R: Read> Read for LimitedReader<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(buffer)?;
         self.position += count as u64;
@@ -63,7 +63,7 @@ impl<R: Read> Read for Metered<R> {
     }
 }
 
-impl<R: Seek> Seek for Metered<R> {
+impl<R: Seek> Seek for LimitedReader<R> {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
         match target {
             SeekFrom::Start(position) if position == self.position => {}

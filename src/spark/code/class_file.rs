@@ -62,7 +62,7 @@ impl<'a> ClassFile<'a> {
         let mut mentions = Vec::new();
         for (index, constant) in (0..=u16::MAX).zip(&self.pool) {
             let Constant::Text(text) = constant else { continue };
-            let named = str::from_utf8(text).map(script::unread_mentions).unwrap_or_default();
+            let named = str::from_utf8(text).map(script::mentions_in_string).unwrap_or_default();
             // A class names few settings. The limit bounds the searches that one with thousands would cost.
             if !named.is_empty() && (mentions.len() > 100 || !self.is_only_read(index)) {
                 mentions.extend(named);

@@ -165,8 +165,8 @@ fn cpus_per_task(values: &Values) -> Result<f64, Note> {
 }
 
 fn gpus(values: &Values, manager: Manager) -> Result<Option<Gpus>, Note> {
-    let of_yarn = if manager == Manager::Yarn { values.count(keys::YARN_EXECUTOR_GPUS, 0)? } else { None };
-    let Some(per_executor @ 1..) = values.count(keys::EXECUTOR_GPUS, 0)?.or(of_yarn) else {
+    let as_yarn_resource = if manager == Manager::Yarn { values.count(keys::YARN_EXECUTOR_GPUS, 0)? } else { None };
+    let Some(per_executor @ 1..) = values.count(keys::EXECUTOR_GPUS, 0)?.or(as_yarn_resource) else {
         return Ok(None);
     };
     let tasks = match values.factor(keys::TASK_GPUS)? {

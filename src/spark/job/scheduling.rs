@@ -50,8 +50,8 @@ pub struct Taint {
 impl Scheduling {
     /// The keys of the node labels that the selector and the affinity test.
     pub fn label_keys(&self) -> impl Iterator<Item = &str> {
-        let of_affinity = self.affinity.iter().flatten().flatten().map(|requirement| &requirement.key);
-        self.selector.keys().chain(of_affinity).map(String::as_str)
+        let affinity_keys = self.affinity.iter().flatten().flatten().map(|requirement| &requirement.key);
+        self.selector.keys().chain(affinity_keys).map(String::as_str)
     }
 
     /// `label` gives the value of one of a node's labels.
@@ -72,7 +72,7 @@ impl Scheduling {
     }
 
     /// Whether the pod tolerates a taint other than the temporary ones, and so may run on a dedicated node pool.
-    pub fn tolerates_a_pool(&self) -> bool {
+    pub fn tolerates_dedicated_nodes(&self) -> bool {
         self.tolerations.iter().any(|toleration| !toleration.key.as_deref().is_some_and(is_passing_taint))
     }
 }

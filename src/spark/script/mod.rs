@@ -22,7 +22,7 @@ const READERS: [&str; 10] =
 
 const SESSION_STARTS: [&str; 4] = ["getOrCreate(", "SparkContext(", "sparkR.session(", "spark_connect("];
 /// Everything that the scan looks for is a setting's name or has one of these in it.
-const SIGNS: [&str; 6] = ["import", "source(", "sys.path.", "config(", "setAll(", ".set("];
+const SCANNED_WORDS: [&str; 6] = ["import", "source(", "sys.path.", "config(", "setAll(", ".set("];
 
 pub struct Script {
     pub mentions: Vec<Mention>,
@@ -66,10 +66,10 @@ pub fn sure_calls(text: &str, language: Language) -> BTreeSet<&str> {
 }
 
 /// The settings that a string constant may name, where the code around it is not read and so no value is known.
-pub fn unread_mentions(text: &str) -> Vec<Mention> {
+pub fn mentions_in_string(text: &str) -> Vec<Mention> {
     match size_settings::find(text) {
         Some(setting) => vec![Mention { key: text.to_owned(), setting, value: None, is_fallback: false }],
-        None if text.starts_with("spark.") => completions_of(text).collect(),
+        None if text.starts_with("spark.") => mentions_by_prefix(text).collect(),
         None => Vec::new(),
     }
 }
@@ -84,7 +84,7 @@ fn scan(
 ) -> Script {
     let starts_session = SESSION_STARTS.iter().any(|start| memmem::find(text.as_bytes(), start.as_bytes()).is_some());
     let mut script = Script { mentions: Vec::new(), imports: Vec::new(), starts_session, sets_computed_keys: false };
-    let Some(last) = last_sign(text) else { return script };
+    let Some(last) = last_offset_to_scan(text) else { return script };
     let tokens = tokens::split(text, language, last);
     for (index, &context) in tokens.contexts.iter().enumerate().filter(|(_, context)| may_run(**context)) {
         let (before, rest) = tokens.list.split_at(index);
@@ -114,7 +114,7 @@ fn mentions_at(
     if !key.starts_with("spark.") || method.is_some_and(|method| READERS.contains(&method)) {
         return Vec::new();
     }
-    let Some(setting) = size_settings::find(key) else { return completions_of(key).collect() };
+    let Some(setting) = size_settings::find(key) else { return mentions_by_prefix(key).collect() };
     if matches!((before, after), ([.., Word(_), Mark(b'[')], [Mark(b']'), next, ..]) if *next != Mark(b'=')) {
         return Vec::new();
     }
@@ -142,13 +142,13 @@ fn last_part(dotted: &str) -> &str {
 
 /// The offset of the last thing worth scanning. Imports and sessions stand near the top, so most of a long script need
 /// not be split into tokens.
-fn last_sign(text: &str) -> Option<usize> {
+fn last_offset_to_scan(text: &str) -> Option<usize> {
     let keys = memmem::find_iter(text.as_bytes(), b"spark.").filter(|&start| {
         let rest = text[start..].bytes().take(LONGEST_KEY);
         let length = rest.take_while(|byte| byte.is_ascii_alphanumeric() || b"._".contains(byte)).count();
         super::keys::is_read(&text[start..start + length])
     });
-    let signs = SIGNS.iter().filter_map(|sign| memmem::find_iter(text.as_bytes(), sign).last());
+    let signs = SCANNED_WORDS.iter().filter_map(|sign| memmem::find_iter(text.as_bytes(), sign).last());
     keys.chain(signs).max()
 }
 
@@ -163,7 +163,7 @@ fn called_with<'a>(before: &[Token<'a>]) -> Option<&'a str> {
 
 /// A key that is built from parts, like `"spark.executor." + name`, may be any setting with that prefix. A class file
 /// marks the missing part with U+0001.
-fn completions_of(key: &str) -> impl Iterator<Item = Mention> {
+fn mentions_by_prefix(key: &str) -> impl Iterator<Item = Mention> {
     let start = key.split(['{', '%', '\u{1}']).next().unwrap_or_default();
     let is_family = start.ends_with('.') && start != "spark.";
     let settings = SIZE_SETTINGS.iter().filter(move |setting| is_family && setting.key.starts_with(start));
