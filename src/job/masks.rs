@@ -145,33 +145,67 @@ impl Cursor<'_> {
 
     /// How many words from here on make a date, a clock time or a Unix time.
     fn date(&self) -> usize {
-        let is_day = |at| self.text(at).len() <= 2 && is_number(self.text(at));
-        let is_month = |at| {
-            self.text(at).len() >= 3 && MONTHS.iter().any(|month| month.starts_with(&self.text(at).to_lowercase()))
-        };
-        let is_year = |at| self.text(at).len() == 4 && is_number(self.text(at)) && self.text(at).starts_with("20");
-        // Numbers with blanks between them may be anything.
-        let is_joined = |at| self.is_format_1() || is_month(at) || is_month(at - 1) || !self.word(at).gap.contains(' ');
-        let is_month_number = |at| is_day(at) && (self.is_format_1() || is_within(self.text(at), 1, 12));
-
-        if (is_day(0) || is_month(0))
-            && (is_day(1) || is_month(1))
-            && is_year(2)
-            && is_joined(1)
-            && (is_joined(2) || is_month(0))
-        {
+        if self.starts_date_with_year_last() {
             3
-        } else if is_year(0) && (is_month_number(1) || is_month(1)) && is_joined(1) {
-            2 + usize::from(is_day(2) && is_joined(2))
-        } else if is_month(0) && is_year(1) {
+        } else if self.starts_date_with_year_first() {
+            2 + usize::from(self.is_short_number(2) && self.is_joined(2))
+        } else if self.is_month_name(0) && self.is_year(1) {
             2
-        } else if self.is_format_1() {
-            usize::from(self.text(0).len() >= 6 && is_stamp(self.text(0)))
         } else {
-            let is_clock = is_day(0) && self.word(1).gap == ":" && self.text(1).len() == 2 && is_day(1);
-            let is_epoch = is_epoch(self.text(0)) && !self.follows_an_owner();
-            usize::from(is_clock || is_epoch || is_compact_date(self.text(0)))
+            usize::from(self.is_timestamp())
         }
+    }
+
+    /// Matches `19.12.2026`, `19 Dec 2026` and `Dec 19 2026`.
+    fn starts_date_with_year_last(&self) -> bool {
+        (self.is_short_number(0) || self.is_month_name(0))
+            && (self.is_short_number(1) || self.is_month_name(1))
+            && self.is_year(2)
+            && self.is_joined(1)
+            && (self.is_joined(2) || self.is_month_name(0))
+    }
+
+    /// Matches `2026-12` and `2026 Dec`, which a day may follow.
+    fn starts_date_with_year_first(&self) -> bool {
+        self.is_year(0) && (self.is_month_number(1) || self.is_month_name(1)) && self.is_joined(1)
+    }
+
+    /// Whether this word is a Unix time, a date such as `20261219`, or the hour of a time such as `06:30`.
+    fn is_timestamp(&self) -> bool {
+        let text = self.text(0);
+        if self.is_format_1() {
+            return text.len() >= 6 && is_stamp(text);
+        }
+        let is_clock =
+            self.is_short_number(0) && self.word(1).gap == ":" && self.text(1).len() == 2 && self.is_short_number(1);
+        is_clock || (is_epoch(text) && !self.follows_an_owner()) || is_compact_date(text)
+    }
+
+    fn is_short_number(&self, offset: isize) -> bool {
+        self.text(offset).len() <= 2 && is_number(self.text(offset))
+    }
+
+    fn is_month_number(&self, offset: isize) -> bool {
+        self.is_short_number(offset) && (self.is_format_1() || is_within(self.text(offset), 1, 12))
+    }
+
+    fn is_month_name(&self, offset: isize) -> bool {
+        let text = self.text(offset);
+        text.len() >= 3 && MONTHS.iter().any(|month| month.starts_with(&text.to_lowercase()))
+    }
+
+    fn is_year(&self, offset: isize) -> bool {
+        let text = self.text(offset);
+        text.len() == 4 && is_number(text) && text.starts_with("20")
+    }
+
+    /// Whether a word may belong to one date with the word before it. Numbers with a blank between them may be
+    /// anything, so a blank is allowed only beside a month's name.
+    fn is_joined(&self, offset: isize) -> bool {
+        self.is_format_1()
+            || self.is_month_name(offset)
+            || self.is_month_name(offset - 1)
+            || !self.word(offset).gap.contains(' ')
     }
 
     /// Whether the word at `offset` is part of a time of day. `is_first` says that it comes directly after the date.

@@ -32,22 +32,34 @@ pub fn place(application: &str, folder: Option<&Path>) -> String {
 
 pub fn masked_program(place: &str) -> String {
     let (folders, file) = place.split_at(place.rfind('/').map_or(0, |slash| slash + 1));
+    masked_folders(folders) + &masked_file(file)
+}
+
+fn masked_folders(folders: &str) -> String {
+    let mut masked = Vec::new();
     let mut parent = "";
-    let mask_folder = |folder| {
-        let is_owners = masks::names_an_owner(std::mem::replace(&mut parent, folder));
-        match masked_name(folder) {
-            _ if is_owners => folder.to_owned(),
-            _ if is_release_number(folder) || is_temporary(folder) => MASK.to_owned(),
-            name => name,
-        }
-    };
-    let file = match file.rsplit_once('.') {
+    for folder in folders.split('/') {
+        let name = if masks::names_an_owner(parent) {
+            // The number in `tenants/41` tells one job from another.
+            folder.to_owned()
+        } else if is_release_number(folder) || is_temporary(folder) {
+            MASK.to_owned()
+        } else {
+            masked_name(folder)
+        };
+        masked.push(name);
+        parent = folder;
+    }
+    masked.join("/")
+}
+
+fn masked_file(file: &str) -> String {
+    match file.rsplit_once('.') {
         Some((stem, "jar")) => format!("{}.jar", without_build_number(&masked_name(stem))),
-        // A file that is named only by a date or a hash may be any program.
+        // A file that is named only by a date or a hash may be any program, so it keeps its name.
         Some((stem, ending)) if masked_name(stem) != MASK => format!("{}.{ending}", masked_name(stem)),
         _ => file.to_owned(),
-    };
-    folders.split('/').map(mask_folder).collect::<Vec<_>>().join("/") + &file
+    }
 }
 
 /// Masks a path among an application's arguments. Numbered folders stay, since there the number may be a tenant's.

@@ -16,50 +16,64 @@ pub const VARIABLE: &str = "SPARKSIZE_SPARK_SUBMIT";
 
 /// Finds the real Spark program called `name`. `from_profile` is the profile's `spark_submit`.
 pub fn locate(process: &Process, name: &str, from_profile: Option<&Path>) -> Result<PathBuf, Failure> {
-    let plain_name = spark::plain_name(name);
-    let is_real = |program: &PathBuf| program.exists() && !is_us(program);
-    let in_home = |home: &Path| [name, &plain_name].map(|name| home.join("bin").join(name)).into_iter().find(is_real);
-    let (from_variable, mut from_profile) = (process.path_variable(VARIABLE), from_profile);
-    // A sized home stands for one Spark. What the variable names may be a wrapper that has just called it.
+    let from_variable = process.path_variable(VARIABLE);
+    // A sized home stands for one Spark, so it beats the profile. It beats the variable too once a shim has run, since
+    // what the variable names may be a wrapper that has just called this home.
     let own_home = SizedHome::around_launcher(started_from().unwrap_or(&process.called_as));
-    if let Some(home) = &own_home {
-        from_profile = None;
-        if from_variable.is_none() || ShimChain::read(process).depth > 0 {
-            let gone = || {
-                format!(
-                    "{} stands for {}, which has no {name} now. Run `sparksize install --spark-home` on it again.",
-                    home.dir.display(),
-                    home.real.display()
-                )
-            };
-            return in_home(&home.real).ok_or_else(|| not_found(gone()));
-        }
+    if let Some(home) = &own_home
+        && (from_variable.is_none() || ShimChain::read(process).depth > 0)
+    {
+        return behind_sized_home(home, name);
     }
-    let named = [(from_variable, VARIABLE), (from_profile, "spark_submit in the profile")];
-    for (path, source) in named {
+    let from_profile = from_profile.filter(|_| own_home.is_none());
+    for (path, source) in [(from_variable, VARIABLE), (from_profile, "spark_submit in the profile")] {
         let Some(path) = path else { continue };
-        let found = if is_bare_name(path) {
-            on_path(process, path.as_os_str())
-        } else {
-            path.exists().then(|| path.to_owned())
-        };
-        let found = found.ok_or_else(|| {
-            not_found(format!("{source} names {}, which does not exist. Correct it.", path.display()))
-        })?;
-        // The shells stand beside the `spark-submit` that was named.
-        let programs = [name, &plain_name]
-            .map(|file_name| if plain_name == SUBMIT { found.clone() } else { found.with_file_name(file_name) });
-        if let Some(program) = programs.into_iter().find(is_real) {
+        let submit = named_submit(process, path, source)?;
+        if let Some(program) = beside_submit(&submit, name) {
             return Ok(program);
         }
     }
-    on_path(process, name.as_ref()).or_else(|| in_home(&real_home(process.path_variable("SPARK_HOME")?))).ok_or_else(
-        || {
-            not_found(format!(
-                "cannot find the real {name}. Put Spark's bin folder on PATH, or set SPARK_HOME or {VARIABLE}."
-            ))
-        },
-    )
+    let in_spark_home = || in_home(&real_home(process.path_variable("SPARK_HOME")?), name);
+    on_path(process, name.as_ref()).or_else(in_spark_home).ok_or_else(|| {
+        not_found(format!(
+            "cannot find the real {name}. Put Spark's bin folder on PATH, or set SPARK_HOME or {VARIABLE}."
+        ))
+    })
+}
+
+fn behind_sized_home(home: &SizedHome, name: &str) -> Result<PathBuf, Failure> {
+    in_home(&home.real, name).ok_or_else(|| {
+        not_found(format!(
+            "{} stands for {}, which has no {name} now. Run `sparksize install --spark-home` on it again.",
+            home.dir.display(),
+            home.real.display()
+        ))
+    })
+}
+
+/// Finds the `spark-submit` that the variable or the profile names. `source` says which, for the error.
+fn named_submit(process: &Process, path: &Path, source: &str) -> Result<PathBuf, Failure> {
+    let found =
+        if is_bare_name(path) { on_path(process, path.as_os_str()) } else { path.exists().then(|| path.to_owned()) };
+    found.ok_or_else(|| not_found(format!("{source} names {}, which does not exist. Correct it.", path.display())))
+}
+
+/// Gives `submit` itself for `spark-submit`, and for a shell the program of that name in the same folder.
+fn beside_submit(submit: &Path, name: &str) -> Option<PathBuf> {
+    let plain_name = spark::plain_name(name);
+    if plain_name == SUBMIT {
+        return is_real(submit).then(|| submit.to_owned());
+    }
+    [submit.with_file_name(name), submit.with_file_name(plain_name)].into_iter().find(|program| is_real(program))
+}
+
+fn in_home(home: &Path, name: &str) -> Option<PathBuf> {
+    let bin = home.join("bin");
+    [bin.join(name), bin.join(spark::plain_name(name))].into_iter().find(|program| is_real(program))
+}
+
+fn is_real(program: &Path) -> bool {
+    program.exists() && !is_us(program)
 }
 
 /// The real Spark home behind `home` if that is a sized home, or else `home` itself.

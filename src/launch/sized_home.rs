@@ -70,29 +70,36 @@ impl SizedHome {
             bail!("{} is not empty, and sparksize did not make it. Choose a new folder.", dir.display());
         }
         let wanted = home.wanted_entries().with_context(|| format!("cannot read {}", real.display()))?;
-        let stale: Vec<_> = earlier.iter().flat_map(Self::own_entries).collect();
-        // A file that somebody has put in place of one of ours is left alone.
-        let is_free = |path: &PathBuf| path.symlink_metadata().is_err() || stale.contains(path);
-        let make = || {
-            links::make_dir(dir)?;
-            file::write_atomically(&dir.join(MARK), [real.as_os_str().as_bytes(), b"\n"].concat(), true)?;
-            FOLDERS.iter().try_for_each(|folder| fs::create_dir_all(dir.join(folder)))?;
-            for (path, entry) in wanted.iter().filter(|(path, _)| is_free(path)) {
-                match entry {
-                    Entry::LinkToSparksize => links::point(path, target)?,
-                    Entry::LinkToReal(original) => links::point(path, original)?,
-                    Entry::Launcher(name) => home_launcher::write(dir, name)?,
-                }
-            }
-            stale.iter().filter(|path| !wanted.contains_key(*path)).try_for_each(fs::remove_file)
-        };
-        if let Err(error) = make() {
+        let installed: Vec<_> = earlier.iter().flat_map(Self::own_entries).collect();
+        if let Err(error) = home.write_entries(&wanted, &installed, target) {
             if earlier.is_none() {
                 let _ = home.uninstall();
             }
             bail!("cannot make a Spark home in {}: {error}. Choose a folder that you may write to.", dir.display());
         }
         Ok(home)
+    }
+
+    /// Makes each wanted entry, and removes each that an earlier install made and that is no longer wanted.
+    fn write_entries(&self, wanted: &BTreeMap<PathBuf, Entry>, installed: &[PathBuf], target: &Path) -> io::Result<()> {
+        let dir = self.dir.as_path();
+        links::make_dir(dir)?;
+        file::write_atomically(&dir.join(MARK), [self.real.as_os_str().as_bytes(), b"\n"].concat(), true)?;
+        for folder in FOLDERS {
+            fs::create_dir_all(dir.join(folder))?;
+        }
+        for (path, entry) in wanted {
+            // A file that somebody has put in place of one of ours is left alone.
+            if path.symlink_metadata().is_ok() && !installed.contains(path) {
+                continue;
+            }
+            match entry {
+                Entry::LinkToSparksize => links::point(path, target)?,
+                Entry::LinkToReal(original) => links::point(path, original)?,
+                Entry::Launcher(name) => home_launcher::write(dir, name)?,
+            }
+        }
+        installed.iter().filter(|path| !wanted.contains_key(*path)).try_for_each(fs::remove_file)
     }
 
     /// Gives the count of links that it removed. Whatever else has come into the folder stays.

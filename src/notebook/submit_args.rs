@@ -43,12 +43,9 @@ pub fn held(process: &Process) -> Result<Vec<OsString>> {
     let mut words = split(VARIABLE)
         .with_context(|| format!("{VARIABLE} has an unbalanced quote or ends in a backslash, which PySpark refuses too. Correct it, or unset it."))?;
     words.pop_if(|last| last == PYSPARK_SHELL);
-    for group in split(RECORD)
-        .unwrap_or_default()
-        .iter()
-        .filter_map(|group| shlex::split(group.as_bytes()))
-        .filter(|group| !group.is_empty())
-    {
+    let recorded = split(RECORD).unwrap_or_default();
+    let our_groups = recorded.iter().filter_map(|group| shlex::split(group.as_bytes()));
+    for group in our_groups.filter(|group| !group.is_empty()) {
         if let Some(start) = words.windows(group.len()).rposition(|window| window == group) {
             words.drain(start..start + group.len());
         }

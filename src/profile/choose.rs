@@ -1,8 +1,9 @@
 //! Which profile applies to a command.
 
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::net::IpAddr;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -56,44 +57,16 @@ pub fn choose(store: &Store, selector: Selector) -> Result<Choice> {
     if files.is_empty() {
         return Ok(Choice::None(NONE_YET.into()));
     }
-    let mut candidates = Vec::new();
-    let (mut broken, mut by_another_name, mut in_another_folder) = (Vec::new(), Vec::new(), Vec::new());
-    for (name, path) in &files {
-        let text = Store::read(path);
-        let could_match = text.as_ref().is_ok_and(|text| text.contains("master") || text.contains("hadoop_conf_dir"));
-        match text.and_then(|text| store.parse(&text, path)) {
-            Ok(profile) => match agreement(&profile, selector) {
-                Some(agreement) if agreement.folder == Folder::Other => in_another_folder.push((agreement, profile)),
-                Some(agreement) => candidates.push((agreement, profile)),
-                None if selector.master.is_some_and(|master| may_be_master_of(&profile, master)) => {
-                    by_another_name.push((Agreement::default(), profile));
-                }
-                None => {}
-            },
-            Err(error) => broken.push((could_match || name == store::DEFAULT, error)),
-        }
-    }
-    let mut difference = None;
-    // Comparing two folders means reading their XML, which a launch from a profile's own folder is spared.
-    if candidates.iter().all(|(agreement, _)| agreement.folder != Folder::Same) {
-        for (agreement, profile) in in_another_folder {
-            match (selector.has_same_manager)(&profile) {
-                Ok(()) => candidates.push((Agreement { folder: Folder::Copy, ..agreement }, profile)),
-                Err(cause) => difference = difference.or(Some(cause)),
-            }
-        }
-    }
-    if candidates.is_empty() {
-        candidates = by_another_name;
-    }
-    let best = candidates.iter().map(|(agreement, _)| *agreement).max().unwrap_or_default();
-    candidates.retain(|(agreement, _)| *agreement == best);
-    let default = candidates.iter().position(|(_, profile)| profile.name == store::DEFAULT);
+    let (profiles, broken) = load_all(store, &files);
+    let Shortlist { mut candidates, folder_mismatch } = shortlist(profiles, selector);
+    let best = candidates.iter().map(|candidate| candidate.agreement).max().unwrap_or_default();
+    candidates.retain(|candidate| candidate.agreement == best);
+    let default = candidates.iter().position(|candidate| candidate.profile.name == store::DEFAULT);
 
-    // A broken profile stops the launch whenever it might have been the one.
-    let might_be_chosen = |claims: bool| best == Agreement::default() && (claims || default.is_none());
-    if let Some((_, error)) = broken.into_iter().find(|(claims, _)| might_be_chosen(*claims)) {
-        return Err(error);
+    // A broken profile stops the launch whenever it might have been chosen.
+    let might_be_chosen = |file: &BrokenFile| best == Agreement::default() && (file.could_win || default.is_none());
+    if let Some(file) = broken.into_iter().find(might_be_chosen) {
+        return Err(file.error);
     }
     let reason = match best {
         Agreement { folder: Folder::Same, .. } => "its hadoop_conf_dir matches",
@@ -102,11 +75,77 @@ pub fn choose(store: &Store, selector: Selector) -> Result<Choice> {
         _ if default.is_some() => "it is the default",
         _ => "it is the only one that fits",
     };
-    match if candidates.len() == 1 { Some(0) } else { default } {
-        Some(index) => Ok(Choice::Chosen { profile: Box::new(candidates.swap_remove(index).1), reason }),
-        None if candidates.is_empty() => Ok(Choice::None(difference.unwrap_or(NONE_FITS.into()))),
+    let chosen = if candidates.len() == 1 { Some(0) } else { default };
+    match chosen {
+        Some(index) => Ok(Choice::Chosen { profile: Box::new(candidates.swap_remove(index).profile), reason }),
+        None if candidates.is_empty() => Ok(Choice::None(folder_mismatch.unwrap_or(NONE_FITS.into()))),
         None => Ok(Choice::None(SEVERAL.into())),
     }
+}
+
+/// A profile that cannot be read or parsed.
+struct BrokenFile {
+    /// Whether it is the default profile, or its text mentions a key by which profiles are matched.
+    could_win: bool,
+    error: anyhow::Error,
+}
+
+fn load_all(store: &Store, files: &BTreeMap<String, PathBuf>) -> (Vec<Profile>, Vec<BrokenFile>) {
+    let (mut profiles, mut broken) = (Vec::new(), Vec::new());
+    for (name, path) in files {
+        let text = Store::read(path);
+        let could_match = text.as_ref().is_ok_and(|text| text.contains("master") || text.contains("hadoop_conf_dir"));
+        match text.and_then(|text| store.parse(&text, path)) {
+            Ok(profile) => profiles.push(profile),
+            Err(error) => broken.push(BrokenFile { could_win: could_match || name == store::DEFAULT, error }),
+        }
+    }
+    (profiles, broken)
+}
+
+struct Candidate {
+    agreement: Agreement,
+    profile: Profile,
+}
+
+struct Shortlist {
+    candidates: Vec<Candidate>,
+    /// Why the first profile that was dropped for its Hadoop folder does not fit.
+    folder_mismatch: Option<String>,
+}
+
+/// The profiles that fit the command, or else those whose master may be the command's under another name.
+fn shortlist(profiles: Vec<Profile>, selector: Selector) -> Shortlist {
+    let (mut candidates, mut by_another_name, mut in_another_folder) = (Vec::new(), Vec::new(), Vec::new());
+    for profile in profiles {
+        match agreement(&profile, selector) {
+            Some(agreement) if agreement.folder == Folder::Other => {
+                in_another_folder.push(Candidate { agreement, profile });
+            }
+            Some(agreement) => candidates.push(Candidate { agreement, profile }),
+            None if selector.master.is_some_and(|master| may_be_master_of(&profile, master)) => {
+                by_another_name.push(Candidate { agreement: Agreement::default(), profile });
+            }
+            None => {}
+        }
+    }
+    let mut folder_mismatch = None;
+    // Comparing two folders means reading their XML, which a launch from a profile's own folder is spared.
+    if candidates.iter().all(|candidate| candidate.agreement.folder != Folder::Same) {
+        for mut candidate in in_another_folder {
+            match (selector.has_same_manager)(&candidate.profile) {
+                Ok(()) => {
+                    candidate.agreement.folder = Folder::Copy;
+                    candidates.push(candidate);
+                }
+                Err(cause) => folder_mismatch = folder_mismatch.or(Some(cause)),
+            }
+        }
+    }
+    if candidates.is_empty() {
+        candidates = by_another_name;
+    }
+    Shortlist { candidates, folder_mismatch }
 }
 
 /// Which of a profile's keys match. Every YARN cluster's master is `yarn`, so the folder ranks first.
@@ -162,42 +201,56 @@ fn same_master(one: &str, other: &str) -> bool {
 /// Whether `master` may be the profile's master under another name. A master may call itself by a container's address,
 /// while jobs reach it by a host name or through a forwarded port.
 fn may_be_master_of(profile: &Profile, master: &str) -> bool {
-    fn host(address: &str) -> &str {
-        let (server, _) = split_path(address);
-        server.rsplit_once(':').map_or(server, |(host, _)| host).trim_matches(['[', ']'])
-    }
-    let Some(own) = profile.master.as_deref().filter(|own| Manager::of_master(own) == Manager::of_master(master))
-    else {
-        return false;
-    };
-    let path = |master| addresses(master).map(|address| split_path(address).1).find(|path| !path.is_empty());
-    if path(own).zip(path(master)).is_some_and(|(own, typed)| own != typed) {
+    let Some(own) = profile.master.as_deref() else { return false };
+    if master == "yarn" || Manager::of_master(own) != Manager::of_master(master) {
         return false;
     }
-    let is_local = |host: &str| {
-        host == "localhost"
-            || host.starts_with("kubernetes.default")
-            || host.parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
-    };
-    let may_be_one = |one: &str, other: &str| match [one, other].map(|host| host.parse::<IpAddr>().is_ok()) {
-        _ if is_local(one) || is_local(other) => one != other,
-        [true, true] => false,
-        [false, false] => {
+    if first_path(own).zip(first_path(master)).is_some_and(|(own, typed)| own != typed) {
+        return false;
+    }
+    for typed in hosts(master) {
+        let is_web_host = profile.master_ui.as_deref().is_some_and(|url| hosts(url).any(|known| known == typed));
+        // The profile's own host did not match, so its port differs, and that is another master.
+        let is_own_host = hosts(own).any(|known| known == typed);
+        if (is_web_host && !is_own_host) || hosts(own).any(|known| may_be_aliases(typed, known)) {
+            return true;
+        }
+    }
+    false
+}
+
+fn hosts(master: &str) -> impl Iterator<Item = &str> {
+    addresses(master).map(host)
+}
+
+fn host(address: &str) -> &str {
+    let (server, _) = split_path(address);
+    server.rsplit_once(':').map_or(server, |(host, _)| host).trim_matches(['[', ']'])
+}
+
+fn first_path(master: &str) -> Option<&str> {
+    addresses(master).map(|address| split_path(address).1).find(|path| !path.is_empty())
+}
+
+/// Whether two hosts are spelt differently, and may yet be one machine.
+fn may_be_aliases(one: &str, other: &str) -> bool {
+    if is_local(one) || is_local(other) {
+        return one != other;
+    }
+    match (one.parse::<IpAddr>().is_ok(), other.parse::<IpAddr>().is_ok()) {
+        (true, true) => false,
+        // Two names may be one machine's only if one is the other's short form.
+        (false, false) => {
             one != other && (one.split('.').next() == Some(other) || other.split('.').next() == Some(one))
         }
         _ => true,
-    };
-    let is_web_host = |typed: &str| {
-        profile
-            .master_ui
-            .iter()
-            .flat_map(|url| addresses(url))
-            .any(|known| host(known) == typed && addresses(own).all(|own| host(own) != typed))
-    };
-    master != "yarn"
-        && addresses(master)
-            .map(host)
-            .any(|typed| is_web_host(typed) || addresses(own).any(|known| may_be_one(typed, host(known))))
+    }
+}
+
+fn is_local(host: &str) -> bool {
+    host == "localhost"
+        || host.starts_with("kubernetes.default")
+        || host.parse::<IpAddr>().is_ok_and(|ip| ip.is_loopback())
 }
 
 fn same_dir(one: &Path, other: &Path) -> bool {

@@ -53,26 +53,7 @@ impl ProfileDraft {
         if let [nodes] = profile.nodes.as_slice() {
             text += &self.nodes(nodes);
         }
-        text += &self.lines([
-            (
-                "apps",
-                match profile.apps {
-                    Apps::Guessed => Some(format!("\"guess\"  # how many run at once; the guess is {DEFAULT_APPS}")),
-                    Apps::Fixed(count) => Some(count.to_string()),
-                    Apps::Auto => Some(quoted("auto")),
-                },
-            ),
-            ("workload", profile.pins.workload.map(|workload| quoted(name_of(workload)))),
-            ("learn", profile.learn.then(|| "true".to_owned())),
-            (
-                "shrink_after",
-                profile.learn.then(|| "\"35d\"  # see a month's end before making a job smaller".to_owned()),
-            ),
-            ("manager", profile.manager.map(|manager| quoted(name_of(manager)))),
-            ("master", profile.master.as_ref().map(quoted)),
-            ("hadoop_conf_dir", profile.hadoop_conf_dir.as_ref().map(|dir| quoted(dir.display()))),
-            ("history_server", profile.history_server.as_ref().map(quoted)),
-        ]);
+        text += &self.top_level_keys();
         if let Some(url) = self.offered_history_server.as_ref().filter(|_| profile.history_server.is_none()) {
             text += "# For tune and learning to read event logs from the site's History Server, remove the next #.\n";
             text += &format!("# history_server = {}\n", quoted(url));
@@ -83,21 +64,7 @@ impl ProfileDraft {
         let tables = [
             ("yarn", self.yarn()),
             ("standalone", self.lines([("master_ui", profile.master_ui.as_ref().map(quoted))])),
-            (
-                "kubernetes",
-                profile
-                    .kubernetes
-                    .iter()
-                    .map(|place| {
-                        self.lines([
-                            ("context", place.context.as_ref().map(quoted)),
-                            ("namespace", place.namespace.as_ref().map(quoted)),
-                            ("all_nodes", place.all_nodes.then(|| "true".to_owned())),
-                            ("omitted_labels", (!place.omitted_labels.is_empty()).then(|| list(&place.omitted_labels))),
-                        ])
-                    })
-                    .collect(),
-            ),
+            ("kubernetes", self.kubernetes()),
         ];
         text.extend(
             tables.iter().filter(|(_, lines)| !lines.is_empty()).map(|(name, lines)| format!("\n[{name}]\n{lines}")),
@@ -105,6 +72,36 @@ impl ProfileDraft {
         text.extend(profile.queues.iter().map(|queue| self.queue(queue)));
         text.extend(profile.namespaces.iter().map(namespace_table));
         text
+    }
+
+    fn top_level_keys(&self) -> String {
+        let profile = &self.profile;
+        let apps = match profile.apps {
+            Apps::Guessed => format!("\"guess\"  # how many run at once; the guess is {DEFAULT_APPS}"),
+            Apps::Fixed(count) => count.to_string(),
+            Apps::Auto => quoted("auto"),
+        };
+        let shrink_after = "\"35d\"  # see a month's end before making a job smaller";
+        self.lines([
+            ("apps", Some(apps)),
+            ("workload", profile.pins.workload.map(|workload| quoted(name_of(workload)))),
+            ("learn", profile.learn.then(|| "true".to_owned())),
+            ("shrink_after", profile.learn.then(|| shrink_after.to_owned())),
+            ("manager", profile.manager.map(|manager| quoted(name_of(manager)))),
+            ("master", profile.master.as_ref().map(quoted)),
+            ("hadoop_conf_dir", profile.hadoop_conf_dir.as_ref().map(|dir| quoted(dir.display()))),
+            ("history_server", profile.history_server.as_ref().map(quoted)),
+        ])
+    }
+
+    fn kubernetes(&self) -> String {
+        let Some(kubernetes) = &self.profile.kubernetes else { return String::new() };
+        self.lines([
+            ("context", kubernetes.context.as_ref().map(quoted)),
+            ("namespace", kubernetes.namespace.as_ref().map(quoted)),
+            ("all_nodes", kubernetes.all_nodes.then(|| "true".to_owned())),
+            ("omitted_labels", (!kubernetes.omitted_labels.is_empty()).then(|| list(&kubernetes.omitted_labels))),
+        ])
     }
 
     fn nodes(&self, nodes: &Nodes) -> String {

@@ -1,6 +1,6 @@
 //! Every key that a profile may have, by the table that it belongs in.
 
-use super::table::{self, Fault, Table};
+use super::table::{self, Fault, Table, UnknownKey};
 use crate::text::excerpt;
 
 pub const NODE_KEYS: &[&str] =
@@ -87,7 +87,7 @@ pub const SECTIONS: [(&str, &[&[&str]]); 8] = [
 
 /// Gives the table back, or an error for its first key that is not in `known`.
 pub fn only<'a>(table: Table<'a>, known: &[&[&str]]) -> Result<Table<'a>, Fault> {
-    let Some((key, offset, is_table)) = table.unknown_key(known) else {
+    let Some(UnknownKey { key, offset, is_table }) = table.unknown_key(known) else {
         return Ok(table);
     };
     let section = SECTIONS.iter().find(|(_, keys)| keys.iter().any(|keys| keys.contains(&key)));

@@ -46,21 +46,38 @@ impl Namespace {
 
     /// How many executors' volume claims fit beside the driver's, or None if nothing limits them. A claim that names no
     /// storage class counts against every class.
-    pub fn executors_by_claims(&self, of_each: &[Claim], of_driver: &[Claim]) -> Option<u64> {
-        let of_classes = self.storage_classes.iter().map(|(class, limits)| (Some(class), *limits));
-        let within = |(class, limits): (Option<&String>, ClaimLimits)| {
-            let total = |claims: &[Claim]| {
-                let counted = claims
-                    .iter()
-                    .filter(|claim| class.is_none() || claim.class.is_none() || claim.class.as_ref() == class);
-                counted.fold((0, Mebibytes::ZERO), |(count, size), claim| (count + 1, size + claim.size))
-            };
-            let ((count, size), (drivers_count, drivers_size)) = (total(of_each), total(of_driver));
-            [
-                limits.max_claims.and_then(|most| most.saturating_sub(drivers_count).checked_div(count)),
-                limits.max_storage.and_then(|most| (most - drivers_size).0.checked_div(size.0)),
-            ]
-        };
-        of_classes.chain([(None, self.claims)]).flat_map(within).flatten().min()
+    pub fn executors_by_claims(&self, per_executor: &[Claim], driver: &[Claim]) -> Option<u64> {
+        let overall = self.claims.executors(ClaimTotal::sum(per_executor, None), ClaimTotal::sum(driver, None));
+        let by_class = self.storage_classes.iter().filter_map(|(class, limits)| {
+            let class = Some(class.as_str());
+            limits.executors(ClaimTotal::sum(per_executor, class), ClaimTotal::sum(driver, class))
+        });
+        by_class.chain(overall).min()
+    }
+}
+
+impl ClaimLimits {
+    /// How many executors these limits allow beside the driver, or None if they allow any number.
+    fn executors(&self, per_executor: ClaimTotal, driver: ClaimTotal) -> Option<u64> {
+        let by_count =
+            self.max_claims.and_then(|most| most.saturating_sub(driver.count).checked_div(per_executor.count));
+        let by_size = self.max_storage.and_then(|most| (most - driver.size).0.checked_div(per_executor.size.0));
+        by_count.into_iter().chain(by_size).min()
+    }
+}
+
+#[derive(Clone, Copy)]
+struct ClaimTotal {
+    count: u64,
+    size: Mebibytes,
+}
+
+impl ClaimTotal {
+    /// Adds up the claims that count against `class`, or all of them where that is None.
+    fn sum(claims: &[Claim], class: Option<&str>) -> Self {
+        let counted =
+            claims.iter().filter(|claim| class.is_none() || claim.class.is_none() || claim.class.as_deref() == class);
+        let nothing = Self { count: 0, size: Mebibytes::ZERO };
+        counted.fold(nothing, |total, claim| Self { count: total.count + 1, size: total.size + claim.size })
     }
 }

@@ -19,6 +19,13 @@ pub struct Fault {
 /// A key's value, or None where the table lacks the key.
 pub type Reading<T> = Result<Option<T>, Fault>;
 
+pub struct UnknownKey<'a> {
+    pub key: &'a str,
+    pub offset: usize,
+    /// Whether its value is a table.
+    pub is_table: bool,
+}
+
 #[derive(Clone, Copy)]
 pub struct Table<'a> {
     entries: &'a DeTable<'a>,
@@ -34,12 +41,12 @@ impl<'a> Table<'a> {
         self.entries.contains_key(key)
     }
 
-    /// The first key in the file that `known` lacks, with its offset and whether it holds a table.
-    pub fn unknown_key(&self, known: &[&[&str]]) -> Option<(&'a str, usize, bool)> {
+    /// The first key in the file that `known` lacks.
+    pub fn unknown_key(&self, known: &[&[&str]]) -> Option<UnknownKey<'a>> {
         let is_known = |key: &str| known.iter().any(|keys| keys.contains(&key));
         let unknown = self.entries.iter().filter(|(key, _)| !is_known(key.get_ref()));
         let (key, value) = unknown.min_by_key(|(key, _)| key.span().start)?;
-        Some((key.get_ref(), key.span().start, value.get_ref().is_table()))
+        Some(UnknownKey { key: key.get_ref(), offset: key.span().start, is_table: value.get_ref().is_table() })
     }
 
     pub fn fault(&self, key: &str, cause: impl Display) -> Fault {

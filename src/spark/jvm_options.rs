@@ -36,21 +36,18 @@ pub struct HeapFloor {
 pub fn heap_floor(settings: &Settings, spark_alone_heap: Mebibytes) -> Option<HeapFloor> {
     let mut floors = Vec::new();
     for key in keys::JVM_OPTIONS {
-        let words = settings.text(key).unwrap_or_default().split(SEPARATORS);
-        let size = |option| {
-            let size = words.clone().rev().find_map(|word| word.strip_prefix(option))?;
-            Some(java_size(size).unwrap_or(spark_alone_heap))
-        };
-        let floor = |option: &'static str, heap, on_evidence| HeapFloor {
-            heap,
-            on_evidence,
-            key,
-            option: option.trim_end_matches('='),
-        };
-        floors.extend(FLOORS.into_iter().filter_map(|option| size(option).map(|size| floor(option, size, size))));
-        floors.extend(YOUNG_GENERATION.into_iter().rev().filter_map(|option| {
-            size(option).map(|young| floor(option, spark_alone_heap, spark_alone_heap.min(young * HEAP_TO_YOUNG)))
-        }));
+        let options = settings.text(key).unwrap_or_default();
+        for option in FLOORS {
+            let Some(size) = last_value(options, option) else { continue };
+            let heap = java_size(size).unwrap_or(spark_alone_heap);
+            floors.push(HeapFloor { heap, on_evidence: heap, key, option: option.trim_end_matches('=') });
+        }
+        for option in YOUNG_GENERATION.into_iter().rev() {
+            let Some(size) = last_value(options, option) else { continue };
+            let young = java_size(size).unwrap_or(spark_alone_heap);
+            let on_evidence = spark_alone_heap.min(young * HEAP_TO_YOUNG);
+            floors.push(HeapFloor { heap: spark_alone_heap, on_evidence, key, option: option.trim_end_matches('=') });
+        }
     }
     let on_evidence = floors.iter().map(|floor| floor.on_evidence).max()?;
     floors.into_iter().max_by_key(|floor| floor.heap).map(|floor| HeapFloor { on_evidence, ..floor })
@@ -120,10 +117,13 @@ impl OnOutOfMemory {
 }
 
 fn fixed_limit(settings: &Settings, keys: &[&'static str], option: &str) -> Option<FixedLimit> {
-    let (key, size) = keys.iter().rev().find_map(|&key| {
-        Some((key, settings.text(key)?.rsplit(SEPARATORS).find_map(|word| word.strip_prefix(option))?))
-    })?;
+    let (key, size) = keys.iter().rev().find_map(|&key| Some((key, last_value(settings.text(key)?, option)?)))?;
     Some(FixedLimit { size: java_size(size).filter(|size| size.0 > 0)?, key })
+}
+
+/// What follows the last `option` among `options`, such as the `4g` of `-Xms4g`.
+fn last_value<'a>(options: &'a str, option: &str) -> Option<&'a str> {
+    options.rsplit(SEPARATORS).find_map(|word| word.strip_prefix(option))
 }
 
 fn java_size(text: &str) -> Option<Mebibytes> {

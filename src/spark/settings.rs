@@ -1,6 +1,7 @@
 //! The value that Spark would use for each setting, and whose it is.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
@@ -233,30 +234,30 @@ impl Settings {
         for (variable, assigned) in spark_env::assignments(&file::lossy(&bytes), &names) {
             let inherited = process.variable(variable);
             let key = VARIABLES.iter().find(|(name, _)| *name == variable).map(|(_, key)| *key);
-            let value = match assigned {
+            let is_unset = inherited.is_none() && key.and_then(|key| self.get(key)).is_none();
+            if assigned == Assigned::Unknown && !has_run {
+                self.unread_variables.extend(key.map(|key| (variable, key)));
+            }
+            let value_in_force = match assigned {
+                // The file has already run, so its value holds only if the environment still has it.
                 Assigned::Value(value) | Assigned::Fallback(value) if has_run => {
-                    if inherited != Some(value.as_ref()) {
-                        continue;
-                    }
-                    value
+                    let is_inherited = inherited == Some(OsStr::new(&value));
+                    is_inherited.then_some(value)
                 }
-                Assigned::Value(value) => value,
-                Assigned::Fallback(value) if inherited.is_none() && key.and_then(|key| self.get(key)).is_none() => {
-                    value
-                }
-                Assigned::Unknown if !has_run => {
-                    self.unread_variables.extend(key.map(|key| (variable, key)));
-                    continue;
-                }
-                _ => continue,
+                Assigned::Value(value) => Some(value),
+                Assigned::Fallback(value) => is_unset.then_some(value),
+                Assigned::Unknown => None,
             };
-            let Some(key) = key else {
-                dir = value.into();
-                continue;
-            };
-            self.unread_variables.retain(|(unread, _)| *unread != variable);
-            self.set(key, &value, Source::SparkEnv);
-            self.spark_env_file = Some(path.clone());
+            let Some(value) = value_in_force else { continue };
+            match key {
+                Some(key) => {
+                    self.unread_variables.retain(|(unread, _)| *unread != variable);
+                    self.set(key, &value, Source::SparkEnv);
+                    self.spark_env_file = Some(path.clone());
+                }
+                // `SPARK_CONF_DIR` is the one variable here that has no setting.
+                None => dir = value.into(),
+            }
         }
         dir
     }
