@@ -29,7 +29,8 @@ const SESSION_CLASSES: [&str; 6] = [
 ];
 /// An argument with one of these in its name is a secret. Its value may change between runs, and must not be stored
 /// even as a hash.
-const SECRETS: [&str; 6] = ["password", "passwd", "secret", "token", "credential", "sig="];
+const SECRETS: [&str; 9] =
+    ["password", "passwd", "secret", "token", "credential", "sig=", "secret-key", "access-key", "api-key"];
 const SQL_SHELL: &str = "spark-sql";
 const SQL_CLASS: &str = "org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver";
 /// This many digits of an id or a hash are enough for a person to tell jobs apart.
@@ -147,7 +148,7 @@ fn is_session(class: &str) -> bool {
 fn hash_arguments(arguments: &[&str]) -> String {
     let (mut kept, mut is_secret_next) = (Vec::new(), false);
     for word in arguments.iter().flat_map(|argument| argument.split_whitespace()) {
-        let lower = word.to_ascii_lowercase();
+        let lower = word.to_ascii_lowercase().replace('_', "-");
         let secret_at = SECRETS.iter().filter_map(|secret| lower.find(secret)).min();
         let value_at = secret_at.and_then(|start| Some(start + word[start..].find('=')?));
         if !is_secret_next {
@@ -166,6 +167,8 @@ mod tests {
     fn a_secret_is_no_part_of_the_hash_and_the_words_beside_it_are() {
         let hashed = |line: &str| hash_arguments(&line.split(' ').collect::<Vec<_>>());
         assert_eq!(hashed("--password a --db-token=b orders"), hashed("--password c --db-token=d orders"));
+        assert_eq!(hashed("--aws-secret-access-key a --api_key b"), hashed("--aws-secret-access-key c --api_key d"));
+        assert_ne!(hashed("--sort-key a"), hashed("--sort-key b"));
         assert_ne!(hashed("--password a orders"), hashed("--password a items"));
         assert_ne!(hashed("--table tokens eu"), hashed("--table tokens us"));
         assert_eq!(hash_arguments(&["a b"]), hash_arguments(&["a", "b"]));
