@@ -11,7 +11,7 @@ use crate::text::printable;
 use crate::{limits, terminal};
 
 /// Asks about the nodes, where no other source describes them. Gives None if the input ends.
-pub fn conduct(nodes: Option<u64>) -> Option<ProfileDraft> {
+pub fn ask_for_nodes(nodes: Option<u64>) -> Option<ProfileDraft> {
     let count = nodes.or_else(|| ask("How many worker nodes? ", |text| whole_number(text, limits::NODES)))?;
     let from_vm_size = ask("Their Azure VM size, or Enter to give cores and memory: ", |text| {
         (!text.is_empty()).then(|| azure::survey(text, count)).transpose().map_err(|error| error.to_string())

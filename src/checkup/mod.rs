@@ -93,7 +93,7 @@ impl Checkup {
             let moved = newer.map(|in_use| {
                 format!("it stands for {}, and the Spark here is {}", home.real.display(), in_use.display())
             });
-            match (home.breakage(), home.difference().or(moved)) {
+            match (home.why_broken(), home.difference().or(moved)) {
                 (Some(cause), _) => {
                     self.say(Verdict::Fail, "Spark home", &format!("{dir} was left behind: {cause}. {fix}"))
                 }

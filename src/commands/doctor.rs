@@ -28,7 +28,7 @@ pub fn run(process: &Process, words: &[OsString]) -> Result<u8> {
     checkup.profile(&inputs.profile, profile_error.as_ref());
     checkup.program(&program);
     checkup.path(launch::locate_command(process, SUBMIT.as_ref()).ok().as_deref());
-    let in_use = program.as_deref().ok().and_then(home::of_program).map(|home| launch::real_home(&home));
+    let in_use = program.as_deref().ok().and_then(home::containing).map(|home| launch::real_home(&home));
     checkup.spark_homes(&launch::home_list::all(process), in_use.as_deref(), process.path_variable("SPARK_HOME"));
     if let Choice::Chosen { profile, .. } = &inputs.profile {
         checkup.plan(&plan);

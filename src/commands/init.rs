@@ -186,7 +186,7 @@ impl Init {
                 (None, Some(dir)) if dir.join("yarn-site.xml").exists() || !terminal::is_attended() => {
                     return self.survey_folder(process, dir);
                 }
-                (None, _) if terminal::is_attended() => return Ok(interview::conduct(self.nodes)),
+                (None, _) if terminal::is_attended() => return Ok(interview::ask_for_nodes(self.nodes)),
                 (None, _) => bail!(
                     "init needs a source: --from-yarn URL, say, or --nodes N with --vm-size or with --cores-per-node and --memory-per-node. See `sparksize init --help`."
                 ),
@@ -223,7 +223,7 @@ impl Init {
             Ok(draft) => Ok(Some(draft)),
             Err(error) if terminal::is_attended() => {
                 terminal::tell(&format!("sparksize: {}\n", printable(&format!("{error:#}."))));
-                interview::conduct(self.nodes).map(|nodes| folder.around(nodes)).transpose()
+                interview::ask_for_nodes(self.nodes).map(|nodes| folder.around(nodes)).transpose()
             }
             Err(error) => bail!(
                 "{error:#}. Add --nodes N to --from-hadoop-conf DIR, with --vm-size or with --cores-per-node and --memory-per-node unless only the count is missing"
@@ -270,7 +270,7 @@ fn profile_name(name: &str) -> Result<String, &'static str> {
 
 /// The summary of a plain job on the new profile's cluster.
 fn preview(process: &Process, profile: Profile) -> String {
-    let master = match profile.own_manager() {
+    let master = match profile.default_manager() {
         Manager::Yarn => "yarn",
         Manager::Standalone => "spark://",
         Manager::Kubernetes => "k8s://",

@@ -141,12 +141,12 @@ impl Tune {
             parallel::read_all(dir, &logs, &mut progress, SurveyedRun::new, |run| survey.add(run))
         };
         if named.is_empty() {
-            newest::first_that_serves(sources, |dir| read(dir, dir.list(None)?))?;
+            newest::try_each_log_dir(sources, |dir| read(dir, dir.list(None)?))?;
         }
         for named in named {
             match named {
                 Named::Files(dir) | Named::Dir(dir) => read(&*dir, dir.list(None)?)?,
-                Named::Application(id) => newest::first_that_serves(sources, |dir| read(dir, dir.logs_of(&id)?))?,
+                Named::Application(id) => newest::try_each_log_dir(sources, |dir| read(dir, dir.logs_of(&id)?))?,
             }
         }
         drop(progress);

@@ -8,7 +8,7 @@ pub enum Death {
     /// It exited with a code that says nothing of the cause.
     Exited,
     /// It stopped sending heartbeats.
-    Silent,
+    HeartbeatLost,
     /// It exited with 3, the code of `-XX:+ExitOnOutOfMemoryError`.
     ExitedWith3,
     /// Spark exited with 51: handling an uncaught exception threw another.
@@ -42,7 +42,7 @@ impl Death {
     pub fn in_words(self) -> Option<&'static str> {
         Some(match self {
             Self::Released => return None,
-            Self::Silent => "stopped sending heartbeats",
+            Self::HeartbeatLost => "stopped sending heartbeats",
             Self::TakenByCluster => "taken back by the cluster",
             Self::NodeDiskFull | Self::OverDiskLimit => "evicted for its use of the disk",
             Self::OutOfMemory => "ran out of memory",

@@ -109,7 +109,7 @@ impl<'a> Collector<'a> {
         let run = reader.and_then(Reader::finish).map_err(|error| anyhow!("{name}: {error}"));
         (self.each)(run.map(|mut run| {
             if let Some(gap) = gap_in(parts) {
-                run.is_part = true;
+                run.is_incomplete = true;
                 run.warnings.insert(0, gap.to_owned());
             }
             Run { log: name, ..run }

@@ -22,12 +22,12 @@ pub struct Progress {
 
 impl Progress {
     pub fn on_terminal() -> Self {
-        let mut progress = Self::unseen();
+        let mut progress = Self::hidden();
         progress.next_due = io::stderr().is_terminal().then(|| Instant::now() + PAUSE);
         progress
     }
 
-    pub fn unseen() -> Self {
+    pub fn hidden() -> Self {
         Self { bytes: Arc::default(), logs: (0, 0), next_due: None, is_shown: false }
     }
 

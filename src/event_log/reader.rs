@@ -96,7 +96,7 @@ impl<'a> Reader<'a> {
         }
         let mut run = self.recorder.finish();
         // A stray bad line costs little. Many leave a hole, and so does damage in the middle of a stream.
-        run.is_part |= self.damaged_lines > self.events / 20 || (self.is_cut_off && run.ended.is_some());
+        run.is_incomplete |= self.damaged_lines > self.events / 20 || (self.is_cut_off && run.ended.is_some());
         let warnings = &mut run.warnings;
         if self.damaged_lines > 0 {
             warnings.push(format!(

@@ -125,7 +125,7 @@ impl Recorder {
         {
             run.executors[driver as usize].added = None;
         }
-        run.is_part = run.started.is_none() || !run.has_settings;
+        run.is_incomplete = run.started.is_none() || !run.has_settings;
 
         let mut first_finishes = vec![i64::MAX; run.executors.len()];
         let launch_of = |task: &Task| origins[task.stage as usize].unwrap_or(0) + i64::from(task.launch);

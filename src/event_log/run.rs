@@ -22,7 +22,7 @@ pub struct Run {
     /// Where it was read.
     pub log: String,
     /// Some of its log is missing, other than the end.
-    pub is_part: bool,
+    pub is_incomplete: bool,
     pub warnings: Vec<String>,
     pub name: Option<String>,
     pub id: Option<String>,

@@ -48,7 +48,7 @@ impl LoggedJob {
 
     /// The identity by which logs are grouped into jobs. Where the log hides the `--name`, the application's name
     /// stands in for it. A run that has no name at all is a job by itself.
-    pub fn told_apart_by(self, application_name: Option<&str>, id: &str) -> JobIdentity {
+    pub fn for_grouping(self, application_name: Option<&str>, id: &str) -> JobIdentity {
         match self.shown {
             Shown::Everything => self.identity,
             Shown::ProgramAndArguments => JobIdentity { name: application_name.and_then(masked_name), ..self.identity },

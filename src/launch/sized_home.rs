@@ -116,7 +116,7 @@ impl SizedHome {
     }
 
     /// Why jobs cannot start through it, if so.
-    pub fn breakage(&self) -> Option<String> {
+    pub fn why_broken(&self) -> Option<String> {
         if !self.has_real_launcher() {
             return Some(format!("its real home, {}, is gone", self.real.display()));
         }

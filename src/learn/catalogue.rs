@@ -157,10 +157,10 @@ impl<'a> Catalogue<'a> {
             let (found, now) = (lock(&found), super::now());
             self.warnings.extend(found.fault.clone().filter(|fault| !self.warnings.contains(fault)));
             let start = record.clone();
-            record.take_in(&found, now);
+            record.update_from(&found, now);
             if !found.matches.is_empty()
                 && let Err(error) =
-                    records.update(start, Instant::now() + LOCK_WAIT, |record| record.take_in(&found, now))
+                    records.update(start, Instant::now() + LOCK_WAIT, |record| record.update_from(&found, now))
             {
                 self.warnings.push(format!("What was read is not kept: {error:#}."));
             }

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Result, anyhow, ensure};
 
 use super::launch::LOGS_ARE_OFF;
-use super::notes::why_idle;
+use super::notes::why_no_logs;
 use super::record::Record;
 use super::store::{Records, Stored};
 use crate::event_log::names;
@@ -46,7 +46,7 @@ pub fn readiness(process: &Process, Gathered { inputs, spark_home, .. }: &Gather
     let user = Identity::new(process, profile.spark_user.clone());
     let logs = || {
         ensure!(inputs.settings.is_on(keys::EVENT_LOG), LOGS_ARE_OFF);
-        newest::first_that_serves(&sources, |dir| readable(dir, &user))
+        newest::try_each_log_dir(&sources, |dir| readable(dir, &user))
     };
     let records = |records: Records| {
         let (deadline, dir) = (Instant::now() + limit, records.dir.display().to_string());
@@ -73,7 +73,7 @@ fn idle_jobs(records: &Records, profile: &str) -> Vec<String> {
         .collect();
     jobs.sort_by_key(|record| std::cmp::Reverse(record.last_launched()));
     let say = |record: &Record| {
-        Some(format!("{}: {}", excerpt(record.job.identity.short_label()), why_idle(record, super::now())?))
+        Some(format!("{}: {}", excerpt(record.job.identity.short_label()), why_no_logs(record, super::now())?))
     };
     jobs.iter().filter_map(say).take(IDLE_JOBS_SHOWN).collect()
 }
@@ -101,7 +101,7 @@ fn readable(dir: &dyn LogDir, user: &Identity) -> Result<String> {
     };
     dir.read(
         std::slice::from_ref(last),
-        &mut Reading { wanted: &|_| false, progress: &mut Progress::unseen(), each: &mut each },
+        &mut Reading { wanted: &|_| false, progress: &mut Progress::hidden(), each: &mut each },
     )?;
     outcome.map(|()| format!("are on, and can be read in {}", dir.name()))
 }

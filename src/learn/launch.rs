@@ -116,7 +116,7 @@ pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -
     let ReadResult { loaded: Loaded { record: start, note }, found, is_in_time } =
         load_and_search(&records, job, old_id, search, budget).map_err(|cause| not_learning(&cause))?;
     let mut record = start.clone();
-    record.take_in(&found, super::now());
+    record.update_from(&found, super::now());
 
     let has_logs = settings.is_on(keys::EVENT_LOG);
     let of_search = if !has_logs {
@@ -126,7 +126,7 @@ pub fn gather(process: &Process, invocation: &Invocation, gathered: &Gathered) -
     } else if let Some(fault) = &found.fault {
         Some(notes::runs_unread(fault))
     } else {
-        notes::why_idle(&record, super::now()).map(|cause| Code::NO_LOGS_FOUND.say(cause))
+        notes::why_no_logs(&record, super::now()).map(|cause| Code::NO_LOGS_FOUND.say(cause))
     };
     Ok(Some(EarlierRuns {
         marker: (has_logs && !inputs.options.is_dry()).then(|| record.job.new_marker()),
@@ -208,7 +208,7 @@ impl EarlierRuns {
         let (deadline, dir) = (Instant::now() + time_left, records.dir.clone());
         let write = move || {
             records.update(start, deadline, |record| {
-                record.take_in(&found, unread.launched);
+                record.update_from(&found, unread.launched);
                 record.add_launch(unread, log_dir);
             })
         };

@@ -101,7 +101,7 @@ fn plain_size(inputs: &Inputs, sized: &SizedJob, adopts: bool) -> Plain {
     let is_fixed = |part: Part| match part {
         _ if is_in_code(part) || (pin_origin(sized, part) == Some(Origin::Job) && !is_table_open) => true,
         Part::Executors if left_alone.count => true,
-        Part::Executors if request.bare.is_dynamic => !sized.count.is_ours(),
+        Part::Executors if request.spark_alone.is_dynamic => !sized.count.is_ours(),
         Part::Cores if left_alone.cores || resolved.job.gpus.is_some() => true,
         Part::Cores if resolved.is_tuned => !adopts,
         Part::Overhead | Part::DriverOverhead if request.manager == Manager::Standalone => true,
@@ -111,12 +111,12 @@ fn plain_size(inputs: &Inputs, sized: &SizedJob, adopts: bool) -> Plain {
         size: size_in(inputs, sized),
         fixed: Part::ALL.into_iter().filter(|&part| is_fixed(part)).collect(),
         yours: Part::ALL.into_iter().filter(|&part| is_yours(part)).collect(),
-        bare_cores: request.bare.executor.cores.max(1),
+        spark_alone_cores: request.spark_alone.executor.cores.max(1),
         task_cpus: request.task_cpus,
         step: request.cluster.step,
         least_heap: request.least_heap,
         has_workers: resolved.job.language != Language::Jvm,
-        is_dynamic: request.bare.is_dynamic,
+        is_dynamic: request.spark_alone.is_dynamic,
     }
 }
 

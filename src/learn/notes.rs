@@ -34,7 +34,7 @@ pub fn adopts_without_learning(inputs: &Inputs) -> Option<Note> {
 }
 
 /// Where a job's launches keep finding no log: the likely cause, and the fix.
-pub fn why_idle(record: &Record, now: i64) -> Option<String> {
+pub fn why_no_logs(record: &Record, now: i64) -> Option<String> {
     let missing = record.launches_without_log();
     let has_waited = missing.len() >= 3 || (missing.len() == 2 && now - missing[1] > MAY_BE_QUEUED);
     let cause = match &record.clue {

@@ -127,9 +127,9 @@ impl Record {
     }
 
     /// Updates the record with what a search found. If another launch has already added the same, nothing changes.
-    pub fn take_in(&mut self, found: &Found, now: i64) {
+    pub fn update_from(&mut self, found: &Found, now: i64) {
         for mut unread in std::mem::take(&mut self.unread) {
-            unread.take_in(found, now);
+            unread.update_from(found, now);
             if unread.is_over(found, now) { self.move_to_history(&unread) } else { self.unread.push(unread) }
         }
         if let Some(other_logs) = &found.other_logs {
@@ -192,7 +192,7 @@ impl UnreadLaunch {
         })
     }
 
-    fn take_in(&mut self, found: &Found, now: i64) {
+    fn update_from(&mut self, found: &Found, now: i64) {
         // Of an application's attempts, one that ran out of memory tells the most.
         let matches = found.matches.iter().filter(|log| log.marker == self.marker);
         if let Some(log) = matches.max_by_key(|log| (!log.run.shortages.is_empty(), &log.run.log)) {

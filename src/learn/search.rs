@@ -188,7 +188,7 @@ impl ActiveSearch<'_> {
                 ControlFlow::Continue(())
             }
         };
-        dir.read(logs, &mut Reading { wanted: &wanted, progress: &mut Progress::unseen(), each: &mut each })?;
+        dir.read(logs, &mut Reading { wanted: &wanted, progress: &mut Progress::hidden(), each: &mut each })?;
         fault.map_or(Ok(is_complete), Err)
     }
 

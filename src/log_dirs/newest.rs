@@ -33,13 +33,13 @@ pub fn find(sources: &LogSources, named: Vec<Named>) -> Result<Runs> {
         Search { newest: None, earlier: Vec::new(), given: 0, notices: Vec::new(), progress: Progress::on_terminal() };
     if named.is_empty() {
         let user = Identity::new(sources.process, sources.profile.and_then(|profile| profile.spark_user.clone()));
-        first_that_serves(sources, |dir| search.newest_in(dir, Some(&user)))?;
+        try_each_log_dir(sources, |dir| search.newest_in(dir, Some(&user)))?;
     }
     for named in named {
         match named {
             Named::Files(files) => search.read(&*files, &files.list(None)?)?,
             Named::Dir(dir) => search.newest_in(&*dir, None)?,
-            Named::Application(id) => first_that_serves(sources, |dir| match dir.logs_of(&id)?.as_slice() {
+            Named::Application(id) => try_each_log_dir(sources, |dir| match dir.logs_of(&id)?.as_slice() {
                 [] => bail!("{} holds no log of {id}. Check the id, or name the log itself.", dir.name()),
                 logs => search.read(dir, logs),
             })?,
@@ -49,7 +49,7 @@ pub fn find(sources: &LogSources, named: Vec<Named>) -> Result<Runs> {
 }
 
 /// Tries each of the site's places for logs, and returns the first success. Fails with the errors of them all.
-pub fn first_that_serves<T>(sources: &LogSources, mut attempt: impl FnMut(&dyn LogDir) -> Result<T>) -> Result<T> {
+pub fn try_each_log_dir<T>(sources: &LogSources, mut attempt: impl FnMut(&dyn LogDir) -> Result<T>) -> Result<T> {
     let mut failures = Vec::new();
     for dir in sources.log_dirs() {
         match dir.and_then(|dir| attempt(&*dir)) {
@@ -246,7 +246,7 @@ fn keep(newest: &mut Option<Run>, earlier: &mut Vec<Run>, mut run: Run) {
 }
 
 fn job_of(run: &Run) -> JobIdentity {
-    run.job().told_apart_by(run.name.as_deref(), "")
+    run.job().for_grouping(run.name.as_deref(), "")
 }
 
 /// The logs of the job that the first of `heads` is a run of.

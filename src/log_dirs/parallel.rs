@@ -166,7 +166,7 @@ mod tests {
         let logs: Vec<_> = names.split(' ').map(|name| Listed { name: name.into(), ..Listed::default() }).collect();
         let mut seen = Vec::new();
         let each = |name: Result<String>| seen.push(name.unwrap_or_else(|error| error.to_string()));
-        read_all(&ByName, &logs, &mut Progress::unseen(), |run| run.log, each).map(|()| seen.join(" "))
+        read_all(&ByName, &logs, &mut Progress::hidden(), |run| run.log, each).map(|()| seen.join(" "))
     }
 
     #[test]

@@ -63,7 +63,7 @@ fn tuned_cores(sized: &SizedJob, settings: &Settings) -> Option<Note> {
 
 fn forgone_cores(sized: &SizedJob) -> Option<Note> {
     let cores = sized.allocation.cores_forgone?;
-    let raised = sized.resolved.request.bare.raised_by_user.named();
+    let raised = sized.resolved.request.spark_alone.raised_by_user.named();
     let raised: Vec<_> = raised.iter().filter(|(_, size)| *size > Mebibytes::ZERO).map(|(kind, _)| *kind).collect();
     let reason = match raised.as_slice() {
         [] => "With this overhead, more cores would leave each task too little heap".to_owned(),

@@ -26,9 +26,9 @@ fn unread_site_default(settings: &Settings) -> Option<Note> {
 }
 
 fn less_memory_per_task(sized: &SizedJob, settings: &Settings) -> Option<Note> {
-    let bare = sized.resolved.request.bare;
-    let (mut before, after) = (bare.memory_per_task(), sized.memory_per_task());
-    if !bare.is_overhead_raised() {
+    let spark_alone = sized.resolved.request.spark_alone;
+    let (mut before, after) = (spark_alone.memory_per_task(), sized.memory_per_task());
+    if !spark_alone.is_overhead_raised() {
         before.overhead = after.overhead;
     }
     let replaces_site = sized.heap.replaces.is_some() || sized.cores.replaces.is_some();
@@ -43,11 +43,11 @@ fn less_memory_per_task(sized: &SizedJob, settings: &Settings) -> Option<Note> {
     let heap = if settings.is_users(keys::HEAP) {
         String::new()
     } else {
-        format!(" --executor-memory {}", bare.executor.heap)
+        format!(" --executor-memory {}", spark_alone.executor.heap)
     };
     Some(code.say(format!(
         "Each task gets {has} of {kind}, where {giver} gave it {had}{others}. To go back, pass{heap} --executor-cores {}.",
-        bare.executor.cores
+        spark_alone.executor.cores
     )))
 }
 
@@ -75,7 +75,7 @@ fn heap_at_floor(sized: &SizedJob, settings: &Settings) -> Option<Note> {
 }
 
 fn bounds_without_switch(sized: &SizedJob, settings: &Settings) -> Option<Note> {
-    if sized.resolved.request.bare.is_dynamic || sized.count.origin == Origin::Unknown {
+    if sized.resolved.request.spark_alone.is_dynamic || sized.count.origin == Origin::Unknown {
         return None;
     }
     // If dynamic allocation is turned off by a source that outranks the bounds, it is meant to be off.

@@ -157,7 +157,7 @@ impl Inputs {
                 name_of(of_profile),
                 name_of(of_master),
             ))),
-            (of_master, _) => Ok(of_master.unwrap_or(profile.own_manager())),
+            (of_master, _) => Ok(of_master.unwrap_or(profile.default_manager())),
         }
     }
 }

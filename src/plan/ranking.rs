@@ -16,7 +16,7 @@ pub struct Ranking<'a> {
     pub settings: &'a Settings,
     pub job: &'a Job,
     pub manager: Manager,
-    pub bare: SparkAlone,
+    pub spark_alone: SparkAlone,
     pub left_alone: &'a LeftAlone,
     /// The highest rank comes first.
     pub pins: &'a [(Origin, Pins)],
@@ -57,7 +57,7 @@ impl Ranking<'_> {
 
     pub fn least_heap(&self) -> Mebibytes {
         let of_options = self.job.heap_floor.map(|floor| floor.heap).unwrap_or_default();
-        if self.left_alone.least_heap { of_options.max(self.bare.executor.heap) } else { of_options }
+        if self.left_alone.least_heap { of_options.max(self.spark_alone.executor.heap) } else { of_options }
     }
 
     pub fn is_overhead_users(&self) -> bool {
@@ -74,7 +74,7 @@ impl Ranking<'_> {
     /// `max_vcores` is the most that the cluster grants one container.
     pub fn cores(&self, workload: Workload, max_vcores: u64) -> Option<(u64, Origin)> {
         if self.settings.is_users(keys::CORES) || self.left_alone.cores || self.is_tuned(workload, max_vcores) {
-            return Some((self.bare.executor.cores, Origin::as_set(self.settings, keys::CORES)));
+            return Some((self.spark_alone.executor.cores, Origin::as_set(self.settings, keys::CORES)));
         }
         match self.pinned(|pins| pins.cores) {
             Some((pinned, origin)) if pinned <= self.most_cores() => Some((pinned, origin)),
@@ -94,7 +94,7 @@ impl Ranking<'_> {
         let has_count = settings.is_users(count) || (job.dynamic.is_some() && settings.is_users(keys::MAX_EXECUTORS));
         let has_cores =
             settings.is_users(keys::CORES) || self.left_alone.cores || self.pinned(|pins| pins.cores).is_some();
-        let can_start = (job.task_cpus()..=self.most_cores()).contains(&self.bare.executor.cores);
+        let can_start = (job.task_cpus()..=self.most_cores()).contains(&self.spark_alone.executor.cores);
         let has_site_cores = job.cores.is_some_and(|cores| cores <= max_vcores);
         let is_heap_chosen_for_cores = settings.is_users(keys::HEAP) && (has_count || has_site_cores);
         workload == Workload::Balanced && is_heap_chosen_for_cores && !has_cores && can_start
@@ -102,13 +102,13 @@ impl Ranking<'_> {
 
     /// Past this, an executor would never start, or its tasks would share too little CPU.
     pub fn most_cores(&self) -> u64 {
-        let Self { job, bare, .. } = self;
+        let Self { job, spark_alone, .. } = self;
         let most = match (job.pod_cpu.request, job.pod_cpu.limit) {
             // Without a request of its own a pod asks for its cores, and may not ask past its limit.
             (None, Some(limit)) => limit / 1000,
-            (Some(_), Some(limit)) => (limit / 1000).max(bare.executor.cores),
-            (Some(request), None) => request.div_ceil(1000).max(bare.executor.cores),
-            (None, None) if self.manager == Manager::Standalone && bare.is_dynamic => {
+            (Some(_), Some(limit)) => (limit / 1000).max(spark_alone.executor.cores),
+            (Some(request), None) => request.div_ceil(1000).max(spark_alone.executor.cores),
+            (None, None) if self.manager == Manager::Standalone && spark_alone.is_dynamic => {
                 job.total_cores.unwrap_or(u64::MAX)
             }
             (None, None) => u64::MAX,
@@ -117,7 +117,7 @@ impl Ranking<'_> {
     }
 
     pub fn count(&self) -> Count {
-        let Self { settings, job, bare, .. } = self;
+        let Self { settings, job, spark_alone, .. } = self;
         let ceiling = self.ceiling().map_or(u64::MAX, |(most, _)| most);
         let up_to = |at_most| Count::Between { at_least: 1, at_most };
         if let Some(dynamic) = job.dynamic {
@@ -125,13 +125,13 @@ impl Ranking<'_> {
             return Count::Between { at_least: dynamic.initial.max(1), at_most };
         }
         match (job.total_cores, job.instances) {
-            _ if bare.is_dynamic => up_to(bare.executors.unwrap_or(u64::MAX)),
+            _ if spark_alone.is_dynamic => up_to(spark_alone.executors.unwrap_or(u64::MAX)),
             _ if self.left_alone.count_is_unknown => up_to(u64::MAX),
             (Some(total), _) if self.manager == Manager::Standalone && settings.is_users(keys::TOTAL_CORES) => {
                 Count::TotalCores(total)
             }
             (_, Some(instances)) if settings.is_users(keys::INSTANCES) => Count::Exactly(instances),
-            _ if self.left_alone.count => Count::Exactly(bare.executors.unwrap_or(1).max(1)),
+            _ if self.left_alone.count => Count::Exactly(spark_alone.executors.unwrap_or(1).max(1)),
             _ => {
                 let at_most = ceiling.min(maximum_for_unseen_code(settings).unwrap_or(u64::MAX));
                 // Learning has fitted its count to the cluster already.

@@ -46,10 +46,10 @@ impl ResolvedJob {
         let left_alone = LeftAlone::find(settings, &job, profile, manager)?;
         let Capacity { cluster, queue, queue_name, am_limit, shared_am_limit, most_pods, least_container, mut notes } =
             target.capacity(settings, &job);
-        let bare = spark_alone::from_settings(&job, settings, manager, &cluster);
+        let spark_alone = spark_alone::from_settings(&job, settings, manager, &cluster);
         let job_table = inputs.job_table();
         let pins = ranked_pins(inputs, profile);
-        let ranking = Ranking { settings, job: &job, manager, bare, left_alone: &left_alone, pins: &pins };
+        let ranking = Ranking { settings, job: &job, manager, spark_alone, left_alone: &left_alone, pins: &pins };
 
         let workload = options.workload.or(ranking.pinned(|pins| pins.workload).unzip().0).unwrap_or_default();
         let (heap, heap_origin) = ranking.heap(&mut notes).unzip();
@@ -72,7 +72,7 @@ impl ResolvedJob {
             policy: options.policy.unwrap_or(profile.policy),
             apps: apps.unwrap_or(DEFAULT_APPS),
             apps_are_guessed: apps.is_none() && workload == Workload::Balanced,
-            bare,
+            spark_alone,
             rule: ContainerRule { overhead: overhead.map_or(job.rule.overhead, Overhead::Fixed), ..pinned.rule },
             overhead_factor: is_overhead_ours.then_some(job.language.overhead_factor()),
             has_unseen_code: settings.has_unseen_code,

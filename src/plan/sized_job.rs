@@ -51,14 +51,14 @@ impl SizedJob {
         let (job, request) = (&resolved.job, &resolved.request);
         let is_sites = |key| !adopted.contains(&key);
         let count_form = match request.manager {
-            _ if request.bare.is_dynamic => CountForm::Maximum,
+            _ if request.spark_alone.is_dynamic => CountForm::Maximum,
             Manager::Standalone => CountForm::TotalCores,
             Manager::Yarn | Manager::Kubernetes => CountForm::Executors,
         };
         let as_set = |count, key| Value::new(count, Origin::as_set(settings, key), None);
         let count = match request.count {
             _ if resolved.left_alone.count_is_unknown => {
-                Value::new(request.bare.executors.unwrap_or(allocation.count), Origin::Unknown, None)
+                Value::new(request.spark_alone.executors.unwrap_or(allocation.count), Origin::Unknown, None)
             }
             Count::Exactly(count) => as_set(count, keys::INSTANCES),
             Count::TotalCores(_) => as_set(allocation.count, keys::TOTAL_CORES),
@@ -101,7 +101,7 @@ impl SizedJob {
     }
 
     pub fn memory_per_task(&self) -> MemoryParts {
-        self.resolved.request.bare.memory_with(self.heap.value, self.allocation.rule) / self.slots_each()
+        self.resolved.request.spark_alone.memory_with(self.heap.value, self.allocation.rule) / self.slots_each()
     }
 
     /// The count, unless dynamic allocation has no maximum or the application's code will set it.
@@ -146,7 +146,7 @@ impl SizedJob {
 
 /// The maximum of dynamic allocation. If the job has none, this is the most executors that today's nodes hold.
 fn maximum(resolved: &ResolvedJob, allocation: &Allocation, settings: &Settings) -> Value<u64> {
-    let (request, in_force) = (&resolved.request, resolved.request.bare.executors);
+    let (request, in_force) = (&resolved.request, resolved.request.spark_alone.executors);
     let key = if resolved.job.dynamic.is_some() { keys::MAX_EXECUTORS } else { keys::STREAMING_MAX_EXECUTORS };
     let ours = if resolved.left_alone.count || settings.is_users(key) {
         None

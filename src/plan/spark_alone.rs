@@ -24,7 +24,7 @@ pub fn from_settings(job: &Job, settings: &Settings, manager: Manager, cluster: 
         None if is_streaming => settings.text(keys::STREAMING_MAX_EXECUTORS).and_then(|most| most.trim().parse().ok()),
         None => Some(executors),
     };
-    let bare = SparkAlone {
+    let spark_alone = SparkAlone {
         executors,
         is_dynamic: job.dynamic.is_some() || is_streaming,
         executor: ExecutorSize { cores, heap },
@@ -34,7 +34,7 @@ pub fn from_settings(job: &Job, settings: &Settings, manager: Manager, cluster: 
         raised_by_user: MemoryParts::default(),
         slots_each: job.task_slots(cores),
     };
-    SparkAlone { raised_by_user: raised_by_user(&bare, settings), ..bare }
+    SparkAlone { raised_by_user: raised_by_user(&spark_alone, settings), ..spark_alone }
 }
 
 /// The off-heap and PySpark memory that tasks use and the cluster manager does not count. Standalone counts neither,
@@ -52,13 +52,17 @@ fn unbooked(job: &Job, settings: &Settings) -> MemoryParts {
     unbooked
 }
 
-fn raised_by_user(bare: &SparkAlone, settings: &Settings) -> MemoryParts {
-    let memory = bare.memory_with(bare.executor.heap, bare.rule);
+fn raised_by_user(spark_alone: &SparkAlone, settings: &Settings) -> MemoryParts {
+    let memory = spark_alone.memory_with(spark_alone.executor.heap, spark_alone.rule);
     let if_users =
         |keys: &[&str], size| if keys.iter().any(|key| settings.is_users(key)) { size } else { Mebibytes::ZERO };
     MemoryParts {
         heap: Mebibytes::ZERO,
-        overhead: if bare.is_overhead_raised() { if_users(&keys::OVERHEADS, memory.overhead) } else { Mebibytes::ZERO },
+        overhead: if spark_alone.is_overhead_raised() {
+            if_users(&keys::OVERHEADS, memory.overhead)
+        } else {
+            Mebibytes::ZERO
+        },
         off_heap: if_users(&[keys::OFF_HEAP, keys::OFF_HEAP_SIZE], memory.off_heap),
         pyspark: if_users(&[keys::PYSPARK_MEMORY], memory.pyspark),
     }

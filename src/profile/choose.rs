@@ -194,7 +194,7 @@ fn same_master(one: &str, other: &str) -> bool {
     let is_same = |(server, path): (&str, &str), (other_server, other_path): (&str, &str)| {
         server.eq_ignore_ascii_case(other_server) && path == other_path
     };
-    Manager::of_master(one) == Manager::of_master(other)
+    Manager::from_master(one) == Manager::from_master(other)
         && addresses(one).any(|address| addresses(other).any(|known| is_same(split_path(address), split_path(known))))
 }
 
@@ -202,7 +202,7 @@ fn same_master(one: &str, other: &str) -> bool {
 /// while jobs reach it by a host name or through a forwarded port.
 fn may_be_master_of(profile: &Profile, master: &str) -> bool {
     let Some(own) = profile.master.as_deref() else { return false };
-    if master == "yarn" || Manager::of_master(own) != Manager::of_master(master) {
+    if master == "yarn" || Manager::from_master(own) != Manager::from_master(master) {
         return false;
     }
     if first_path(own).zip(first_path(master)).is_some_and(|(own, typed)| own != typed) {

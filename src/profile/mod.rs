@@ -177,8 +177,8 @@ impl Profile {
     }
 
     /// The manager for a command that names no master.
-    pub fn own_manager(&self) -> Manager {
-        self.manager.or_else(|| Manager::of_master(self.master.as_deref()?)).unwrap_or(Manager::Yarn)
+    pub fn default_manager(&self) -> Manager {
+        self.manager.or_else(|| Manager::from_master(self.master.as_deref()?)).unwrap_or(Manager::Yarn)
     }
 
     pub fn cluster(&self, manager: Manager) -> Cluster {

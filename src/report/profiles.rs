@@ -49,12 +49,12 @@ pub fn profiles(process: &Process, mut profiles: Vec<(String, Result<Profile>)>,
 }
 
 fn describe(profile: &Profile) -> String {
-    let cluster = profile.cluster(profile.own_manager());
+    let cluster = profile.cluster(profile.default_manager());
     let apps = match profile.apps {
         Apps::Fixed(count) => counted(count, "app"),
         Apps::Guessed => format!("{DEFAULT_APPS} apps guessed"),
         Apps::Auto => "apps counted at launch".to_owned(),
     };
     let built_in = if profile.path.is_none() { ", built in" } else { "" };
-    format!("{}, {cluster}, {apps}{built_in}", name_of(profile.own_manager()))
+    format!("{}, {cluster}, {apps}{built_in}", name_of(profile.default_manager()))
 }

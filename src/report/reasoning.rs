@@ -45,10 +45,10 @@ fn figure_row(page: &mut Page, label: &str, figure: impl ToString, reason: &str)
 
 /// What this launch changes for the job.
 fn comparison_rows(page: &mut Page, sized: &SizedJob) {
-    let bare = sized.resolved.request.bare;
+    let spark_alone = sized.resolved.request.spark_alone;
     let count = |count: Option<u64>| match count {
         _ if sized.count.origin == Origin::Unknown => "?".to_owned(),
-        Some(count) if bare.is_dynamic => format!("<={count}"),
+        Some(count) if spark_alone.is_dynamic => format!("<={count}"),
         Some(count) => count.to_string(),
         None => "any".to_owned(),
     };
@@ -56,7 +56,10 @@ fn comparison_rows(page: &mut Page, sized: &SizedJob) {
         format!("executors {:<7} task slots {:<7} heap per task {}", count(executors), count(slots), heap.rounded())
     };
     if sized.is_spark_alone_known {
-        page.row("Spark alone", &figures(bare.executors, bare.task_slots(), bare.memory_per_task().heap));
+        page.row(
+            "Spark alone",
+            &figures(spark_alone.executors, spark_alone.task_slots(), spark_alone.memory_per_task().heap),
+        );
     }
     let slots = sized.known_count().map(|count| count.saturating_mul(sized.slots_each()));
     page.row("this launch", &figures(sized.known_count(), slots, sized.memory_per_task().heap));
@@ -67,9 +70,9 @@ fn comparison_rows(page: &mut Page, sized: &SizedJob) {
 
 /// What a task has beside its heap and what it had, for each kind of memory that somebody has set.
 fn beside_heap(sized: &SizedJob) -> Option<String> {
-    let bare = sized.resolved.request.bare;
-    let (mut before, after) = (bare.memory_per_task(), sized.memory_per_task());
-    if !bare.is_overhead_chosen {
+    let spark_alone = sized.resolved.request.spark_alone;
+    let (mut before, after) = (spark_alone.memory_per_task(), sized.memory_per_task());
+    if !spark_alone.is_overhead_chosen {
         before.overhead = Mebibytes::ZERO;
     }
     let kinds = before.named().into_iter().zip(after.named()).skip(1).filter(|((_, had), _)| *had > Mebibytes::ZERO);

@@ -98,9 +98,12 @@ pub fn headline(sized: &SizedJob) -> String {
 }
 
 fn under_spark_alone(sized: &SizedJob) -> String {
-    let bare = sized.resolved.request.bare;
-    let executors = executors(bare.executors.filter(|_| !sized.resolved.left_alone.count_is_unknown), bare.is_dynamic);
-    format!("{executors} {} x {}", counted(bare.executor.cores, "core"), bare.executor.heap.rounded())
+    let spark_alone = sized.resolved.request.spark_alone;
+    let executors = executors(
+        spark_alone.executors.filter(|_| !sized.resolved.left_alone.count_is_unknown),
+        spark_alone.is_dynamic,
+    );
+    format!("{executors} {} x {}", counted(spark_alone.executor.cores, "core"), spark_alone.executor.heap.rounded())
 }
 
 fn executors(count: Option<u64>, is_maximum: bool) -> String {

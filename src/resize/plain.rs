@@ -16,7 +16,8 @@ pub struct Plain {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub yours: Vec<Part>,
     /// An executor's cores under Spark alone.
-    pub bare_cores: u64,
+    #[serde(rename = "bare_cores")]
+    pub spark_alone_cores: u64,
     pub task_cpus: u64,
     /// The cluster rounds each container up to a multiple of this.
     #[serde(rename = "step_mb")]
@@ -37,7 +38,7 @@ impl Plain {
             size,
             fixed: Vec::new(),
             yours: Vec::new(),
-            bare_cores: size.cores,
+            spark_alone_cores: size.cores,
             task_cpus: 1,
             step: Mebibytes(1),
             least_heap: Mebibytes::ZERO,
@@ -67,7 +68,7 @@ impl Plain {
 
     pub fn is_sound(&self) -> bool {
         self.size.is_sound()
-            && [self.bare_cores, self.task_cpus].iter().all(|cores| (1..=limits::SPARK_COUNT).contains(cores))
+            && [self.spark_alone_cores, self.task_cpus].iter().all(|cores| (1..=limits::SPARK_COUNT).contains(cores))
             && (Mebibytes(1)..=limits::MEMORY).contains(&self.step)
     }
 }

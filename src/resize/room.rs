@@ -203,7 +203,9 @@ impl Room<'_> {
 fn cores_for(plain: &Plain, size: &Size, wants: &[Want]) -> u64 {
     let allowed = |want: &Want| match want.cores_for(Mebibytes(size.get(want.part))) {
         // A value that stays was chosen for the cores that the job had without us, so those come back first.
-        fewer if fewer < size.cores && !plain.is_open(want.part) && plain.bare_cores < want.cores => plain.bare_cores,
+        fewer if fewer < size.cores && !plain.is_open(want.part) && plain.spark_alone_cores < want.cores => {
+            plain.spark_alone_cores
+        }
         cores => cores,
     };
     let unmet = wants.iter().filter(|want| want.for_cores(size.cores).0 > size.get(want.part));

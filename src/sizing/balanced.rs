@@ -23,7 +23,7 @@ pub fn size(request: &Request) -> Allocation {
 }
 
 fn grown(request: &Request, mut allocation: Allocation) -> Allocation {
-    if request.apps_are_guessed && !request.bare.is_dynamic {
+    if request.apps_are_guessed && !request.spark_alone.is_dynamic {
         allocation.count = allocation.count.max(count_for_slots_of_spark_alone(request, &allocation));
     }
     if request.heap.is_some() || request.policy == Policy::Guide {
@@ -42,28 +42,30 @@ fn grown(request: &Request, mut allocation: Allocation) -> Allocation {
 
 /// Whether each task would get less of some memory that the user raised, or less heap because of the overhead.
 fn starves_tasks(request: &Request, allocation: &Allocation) -> bool {
-    let (bare, ExecutorSize { cores, heap }) = (&request.bare, allocation.executor);
-    let [bare_tasks, tasks] = [bare.executor.cores, cores].map(|cores| (cores / request.task_cpus).max(1));
-    let (ours, raised) = (bare.memory_with(heap, allocation.rule) / tasks, bare.raised_by_user / bare_tasks);
+    let (spark_alone, ExecutorSize { cores, heap }) = (&request.spark_alone, allocation.executor);
+    let [tasks_before, tasks] = [spark_alone.executor.cores, cores].map(|cores| (cores / request.task_cpus).max(1));
+    let (ours, raised) =
+        (spark_alone.memory_with(heap, allocation.rule) / tasks, spark_alone.raised_by_user / tasks_before);
     if ours.overhead < raised.overhead || ours.off_heap < raised.off_heap || ours.pyspark < raised.pyspark {
         return true;
     }
     let is_held_by_overhead = heap >= request.most_heap && request.most_heap < LARGEST_HEAP;
-    let is_squeezed_by_overhead = bare.is_overhead_raised() && ours.heap < LEAST_HEAP_PER_TASK;
-    let loses_heap = request.heap.is_none() && ours.heap < bare.executor.heap / bare_tasks;
+    let is_squeezed_by_overhead = spark_alone.is_overhead_raised() && ours.heap < LEAST_HEAP_PER_TASK;
+    let loses_heap = request.heap.is_none() && ours.heap < spark_alone.executor.heap / tasks_before;
     loses_heap && (is_held_by_overhead || is_squeezed_by_overhead)
 }
 
 /// Sizes executors with no more cores than under Spark alone, and no less heap for each task. Returns None if those
 /// cannot run.
 fn like_spark_alone(request: &Request, usual_cores: u64) -> Option<Allocation> {
-    let bare = &request.bare;
-    let cores = request.cores.unwrap_or(bare.executor.cores.min(usual_cores) / request.task_cpus * request.task_cpus);
-    let bare_heap = bare.scaled(bare.executor.heap, cores, request.task_cpus).min(request.most_heap);
-    let request = &Request { cores: Some(cores), least_heap: request.least_heap.max(bare_heap), ..request.clone() };
+    let spark_alone = &request.spark_alone;
+    let cores =
+        request.cores.unwrap_or(spark_alone.executor.cores.min(usual_cores) / request.task_cpus * request.task_cpus);
+    let heap_before = spark_alone.scaled(spark_alone.executor.heap, cores, request.task_cpus).min(request.most_heap);
+    let request = &Request { cores: Some(cores), least_heap: request.least_heap.max(heap_before), ..request.clone() };
     let mut whole = request.clone();
     if let (Overhead::Fixed(fixed), None) = (&mut whole.rule.overhead, request.heap) {
-        *fixed = growth::least_overhead(request, bare_heap);
+        *fixed = growth::least_overhead(request, heap_before);
     }
     obstacle::check(&whole).ok()?;
     // Fewer cores get the whole container only where that costs no executor.
@@ -80,7 +82,7 @@ fn within_fixed_overhead(request: Request) -> Request {
     if request.manager == Manager::Standalone {
         return request;
     }
-    let is_safe = |heap| Overhead::least_safe(heap) <= fixed || heap <= request.bare.executor.heap;
+    let is_safe = |heap| Overhead::least_safe(heap) <= fixed || heap <= request.spark_alone.executor.heap;
     Request { most_heap: largest_memory(Mebibytes::ZERO, request.most_heap, is_safe).unwrap_or_default(), ..request }
 }
 
@@ -90,7 +92,7 @@ fn around_users_heap(request: &Request) -> Request {
         return request.clone();
     };
     let by_heap = (heap / LEAST_HEAP_PER_TASK).saturating_mul(request.task_cpus);
-    let most_cores = by_heap.max(request.bare.executor.cores).max(request.task_cpus).min(request.most_cores);
+    let most_cores = by_heap.max(request.spark_alone.executor.cores).max(request.task_cpus).min(request.most_cores);
     let request = Request { most_cores, ..request.clone() };
     if request.manager == Manager::Standalone && !matches!(request.count, Count::Exactly(_)) {
         return Request { cores: cores_that_fill_workers(&request, heap), ..request };
@@ -118,7 +120,7 @@ fn cores_that_fill_workers(request: &Request, heap: Mebibytes) -> Option<u64> {
 fn count_for_slots_of_spark_alone(request: &Request, allocation: &Allocation) -> u64 {
     let Count::Between { at_most, .. } = request.count else { return 0 };
     let slots = |cores: u64| (cores / request.task_cpus).max(1);
-    let wanted = request.executors_of_spark_alone().saturating_mul(slots(request.bare.executor.cores));
+    let wanted = request.executors_of_spark_alone().saturating_mul(slots(request.spark_alone.executor.cores));
     let room = if request.autoscales { u64::MAX } else { allocation.limits.placeable };
     wanted.div_ceil(slots(allocation.executor.cores)).min(room).min(at_most)
 }

@@ -15,7 +15,7 @@ pub enum Manager {
 }
 
 impl Manager {
-    pub fn of_master(master: &str) -> Option<Self> {
+    pub fn from_master(master: &str) -> Option<Self> {
         match master {
             // Spark 2 also takes the deploy mode here.
             "yarn" | "yarn-client" | "yarn-cluster" => Some(Self::Yarn),

@@ -32,10 +32,11 @@ struct Needs<'a> {
 
 impl<'a> Needs<'a> {
     fn new(request: &'a Request, cores: u64) -> Self {
-        let bare = &request.bare;
-        let like_bare = |memory| bare.scaled(memory, cores, request.task_cpus);
-        let chosen_overhead = if bare.is_overhead_chosen { like_bare(bare.overhead()) } else { Mebibytes::ZERO };
-        Self { request, heap: like_bare(bare.executor.heap), chosen_overhead }
+        let spark_alone = &request.spark_alone;
+        let as_before = |memory| spark_alone.scaled(memory, cores, request.task_cpus);
+        let chosen_overhead =
+            if spark_alone.is_overhead_chosen { as_before(spark_alone.overhead()) } else { Mebibytes::ZERO };
+        Self { request, heap: as_before(spark_alone.executor.heap), chosen_overhead }
     }
 
     /// The overhead that goes with a heap. If the heap is less than is needed, the overhead is less in the same ratio.
@@ -52,16 +53,17 @@ pub fn least_overhead(request: &Request, heap: Mebibytes) -> Mebibytes {
 }
 
 fn largest_container(request: &Request, from: &Allocation) -> Mebibytes {
-    let Request { cluster, bare, .. } = request;
+    let Request { cluster, spark_alone, .. } = request;
     let cores = from.executor.cores;
-    let bare_heap = bare.executor.heap;
-    let bare_container = bare.rule.request(bare_heap) + (least_overhead(request, bare_heap) - bare.overhead());
-    let like_bare = cluster.granted(bare.scaled(bare_container, cores, request.task_cpus));
+    let heap_before = spark_alone.executor.heap;
+    let container_before =
+        spark_alone.rule.request(heap_before) + (least_overhead(request, heap_before) - spark_alone.overhead());
+    let as_before = cluster.granted(spark_alone.scaled(container_before, cores, request.task_cpus));
     let millicores = request.pod_millicores.unwrap_or(cores * 1000);
     let shares = cluster.groups.iter().map(|group| group.memory * millicores / (group.vcores * 1000));
-    let wanted = shares.min().unwrap_or_default().max(like_bare);
+    let wanted = shares.min().unwrap_or_default().max(as_before);
 
-    if request.apps_are_guessed && bare.is_dynamic {
+    if request.apps_are_guessed && spark_alone.is_dynamic {
         // Nothing caps such a job, so it must still be able to fill the cluster's cores.
         let alone = Request { apps: 1, ..request.clone() };
         let count = super::Limits::for_executor(&alone, from.executor).count(&alone, from.executor);
@@ -74,8 +76,8 @@ fn largest_container(request: &Request, from: &Allocation) -> Mebibytes {
         return of_share;
     }
     // A guessed share must not hold a job below the memory that it had.
-    let had = cluster.granted(bare_container) * request.executors_of_spark_alone();
-    of_share.max(largest_without_loss(request, from, like_bare.min(had / count), count, 1))
+    let had = cluster.granted(container_before) * request.executors_of_spark_alone();
+    of_share.max(largest_without_loss(request, from, as_before.min(had / count), count, 1))
 }
 
 /// The largest container up to `most` that costs no executor, to one job or to `jobs` together.

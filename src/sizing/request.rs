@@ -73,7 +73,7 @@ pub struct Request {
     /// Nobody has stated `apps`, so the guess must not leave a job with less than under Spark alone.
     pub apps_are_guessed: bool,
     /// What the job would get under Spark alone.
-    pub bare: SparkAlone,
+    pub spark_alone: SparkAlone,
     pub rule: ContainerRule,
     /// The share of the heap to which a growing overhead may rise. None where it is not ours to change.
     pub overhead_factor: Option<f64>,
@@ -126,9 +126,9 @@ impl Request {
     pub(super) fn executors_of_spark_alone(&self) -> u64 {
         let room = match self.autoscales {
             true => u64::MAX,
-            false => Self { rule: self.bare.rule, ..self.clone() }.room_for(self.bare.executor, 1),
+            false => Self { rule: self.spark_alone.rule, ..self.clone() }.room_for(self.spark_alone.executor, 1),
         };
-        self.bare.executors.unwrap_or_default().min(room)
+        self.spark_alone.executors.unwrap_or_default().min(room)
     }
 
     /// For concurrent queries, Microsoft's guidance oversubscribes the CPU. That works only if the scheduler ignores

@@ -56,7 +56,7 @@ fn request(seed: u64) -> Request {
         manager: Manager::Yarn,
         autoscales: false,
         apps_are_guessed: false,
-        bare: SparkAlone {
+        spark_alone: SparkAlone {
             executors,
             is_dynamic: false,
             executor,
@@ -139,7 +139,7 @@ fn with_sparks_own_overhead_balanced_has_no_fewer_executors_and_no_less_heap_or_
     let mut grown = 0;
     for seed in 0..12_000 {
         let request = Request { workload: Workload::Io, ..request(seed) };
-        if request.bare.is_overhead_chosen || matches!(request.rule.overhead, Overhead::Fixed(_)) {
+        if request.spark_alone.is_overhead_chosen || matches!(request.rule.overhead, Overhead::Fixed(_)) {
             continue;
         }
         let Ok(io) = size(&request) else { continue };
@@ -166,14 +166,14 @@ fn with_sparks_own_overhead_balanced_has_no_fewer_executors_and_no_less_heap_or_
 /// A balanced request whose overhead somebody chose, with the cores left to us.
 fn with_chosen_overhead(seed: u64, is_users: bool) -> Request {
     let mut request = Request { workload: Workload::Balanced, cores: None, task_cpus: 1, ..request(seed) };
-    request.bare.is_overhead_chosen = true;
+    request.spark_alone.is_overhead_chosen = true;
     request.overhead_factor = (!is_users).then_some(0.4);
     if let Some(heap) = request.heap {
-        request.bare.executor.heap = heap;
+        request.spark_alone.executor.heap = heap;
     }
     if is_users {
-        let memory = request.bare.memory_with(request.bare.executor.heap, request.rule);
-        request.bare.raised_by_user = MemoryParts { heap: Mebibytes::ZERO, ..memory };
+        let memory = request.spark_alone.memory_with(request.spark_alone.executor.heap, request.rule);
+        request.spark_alone.raised_by_user = MemoryParts { heap: Mebibytes::ZERO, ..memory };
     }
     request
 }
@@ -183,12 +183,16 @@ fn each_task_keeps_its_part_of_what_the_user_raised() {
     let mut kept = 0;
     for seed in 0..6000 {
         let request = with_chosen_overhead(seed, true);
-        let (bare, Ok(ours)) = (request.bare, size(&request)) else { continue };
-        if request.room_for(bare.executor, request.jobs_that_must_fit()) == 0 || bare.executor.heap > LARGEST_HEAP {
+        let (spark_alone, Ok(ours)) = (request.spark_alone, size(&request)) else { continue };
+        if request.room_for(spark_alone.executor, request.jobs_that_must_fit()) == 0
+            || spark_alone.executor.heap > LARGEST_HEAP
+        {
             continue;
         }
-        let (had, has) =
-            (bare.memory_per_task(), bare.memory_with(ours.executor.heap, ours.rule) / ours.executor.cores);
+        let (had, has) = (
+            spark_alone.memory_per_task(),
+            spark_alone.memory_with(ours.executor.heap, ours.rule) / ours.executor.cores,
+        );
         let context = format!("seed {seed}: {request:?}\n{ours:?}");
         assert!(has.off_heap >= had.off_heap && has.pyspark >= had.pyspark, "{context}");
         assert!(has.overhead >= had.overhead, "{context}");
@@ -204,7 +208,7 @@ fn a_heap_of_ours_past_that_of_spark_alone_never_has_an_overhead_that_is_too_sma
         let request = Request { heap: None, policy: Policy::Fit, ..with_chosen_overhead(seed, seed % 2 == 0) };
         let Ok(Allocation { executor, rule, .. }) = size(&request) else { continue };
         let Overhead::Fixed(overhead) = rule.overhead else { continue };
-        let is_as_it_was = rule == request.rule && executor.heap <= request.bare.executor.heap;
+        let is_as_it_was = rule == request.rule && executor.heap <= request.spark_alone.executor.heap;
         assert!(is_as_it_was || overhead >= Overhead::least_safe(executor.heap), "seed {seed}: {request:?}");
         fixed += 1;
     }
@@ -216,7 +220,7 @@ fn beside_unseen_code_our_overhead_fits_with_every_heap_that_spark_alone_could_s
     let mut added = 0;
     for seed in 0..6000 {
         let mut request = Request { workload: Workload::Balanced, has_unseen_code: true, heap: None, ..request(seed) };
-        (request.overhead_factor, request.bare.is_overhead_chosen) = (Some(0.4), false);
+        (request.overhead_factor, request.spark_alone.is_overhead_chosen) = (Some(0.4), false);
         let (Overhead::DEFAULT, Ok(ours)) = (request.rule.overhead, size(&request)) else { continue };
         let starts =
             |rule, heap| Request { rule, ..request.clone() }.room_for(ExecutorSize { heap, ..ours.executor }, 1) > 0;

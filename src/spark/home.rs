@@ -22,7 +22,7 @@ impl Installation {
     pub fn find(process: &Process, program: Option<&Path>, conf_dir: Option<&Path>) -> Self {
         let home = match process.path_variable("SPARK_HOME") {
             Some(home) => Some(home.to_owned()),
-            None => program.and_then(of_program),
+            None => program.and_then(containing),
         };
         let site_dir = match (process.path_variable("SPARK_CONF_DIR").or(conf_dir), &home) {
             (Some(named), _) => Some(named.to_owned()),
@@ -42,7 +42,7 @@ impl Installation {
 }
 
 /// The Spark home that a program such as `spark-submit` belongs to.
-pub fn of_program(program: &Path) -> Option<PathBuf> {
+pub fn containing(program: &Path) -> Option<PathBuf> {
     let around = |program: &Path| {
         let home = program.parent()?.parent()?;
         let is_home = home.join("jars").is_dir() || home.join("conf").is_dir();

@@ -226,8 +226,8 @@ fn reply(data: &[u8]) {
         let (scheduler, cluster) = (&reply.scheduler.scheduler_info, example().cluster(Manager::Yarn));
         reported_queues::counts_vcores(scheduler, &cluster);
         for queues in [
-            reported_queues::of_capacity(scheduler, &example(), None),
-            reported_queues::of_fair(scheduler, &[], &cluster),
+            reported_queues::from_capacity(scheduler, &example(), None),
+            reported_queues::from_fair(scheduler, &[], &cluster),
         ] {
             let mut draft = ProfileDraft::new("a reply", example().nodes);
             survey::keep_queues(&mut draft, queues, |_| true);
@@ -281,7 +281,7 @@ fn record(data: &[u8]) {
     let matches =
         runs.map(|(launch, run)| LogMatch { marker: launch.marker.clone(), tasks: 1, run: run.clone() }).collect();
     let now = record.last_launched().unwrap_or(0);
-    record.take_in(&Found { matches, ..Found::default() }, now);
+    record.update_from(&Found { matches, ..Found::default() }, now);
     let plain = Plan::make(&inputs);
     assert!(learnt_plan::with_next_size(&mut inputs, plain, &record, now).plan.sized.is_some());
     report::text::describe(&process(), &JobReport::new(*record, None, now), now);

@@ -104,7 +104,7 @@ impl Diagnosis {
         let is_choked = self.found(Kind::GcHigh) && self.found(Kind::ExecutorsLost) && run.failures.thrown.is_none();
         Some(if run.settings.is_local_or_connect() {
             Withheld::LocalMaster
-        } else if run.is_part {
+        } else if run.is_incomplete {
             Withheld::PartialLog
         } else if run.tasks.is_empty() && !self.found(Kind::DriverMemory) {
             Withheld::NoTasks

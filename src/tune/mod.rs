@@ -75,7 +75,7 @@ impl Advice {
         self.diagnosis
             .what_if
             .as_ref()
-            .filter(|_| !is_local && !self.run.is_part && self.diagnosis.memory_failure().is_none())
+            .filter(|_| !is_local && !self.run.is_incomplete && self.diagnosis.memory_failure().is_none())
     }
 }
 

@@ -192,7 +192,7 @@ impl NextLaunch<'_> {
 fn is_from_another_cluster(run: &Run, ran: &RunConfig, profile: &Profile, warnings: &mut Vec<String>) -> bool {
     let Some(manager) = ran.manager else { return false };
     let cluster = profile.cluster_of(&profile.nodes, manager);
-    let of_profile = profile.manager.or(profile.master.as_deref().and_then(Manager::of_master));
+    let of_profile = profile.manager.or(profile.master.as_deref().and_then(Manager::from_master));
     let difference = if of_profile.is_some_and(|of_profile| of_profile != manager) {
         format!("it ran on {}", name_of(manager))
     } else if ran.container() > cluster.max_container {

@@ -88,7 +88,7 @@ impl SurveyedRun {
         let estimator = enough.and_then(|_| super::what_if::Estimator::new(&run, &diagnosis.ran));
         let share = estimator.zip(enough).map_or(1.0, |(estimator, count)| estimator.cost_against_ran(count).min(1.0));
         Self {
-            key: JobKey { identity: run.job().told_apart_by(run.name.as_deref(), &summary.id), user: run.user.clone() },
+            key: JobKey { identity: run.job().for_grouping(run.name.as_deref(), &summary.id), user: run.user.clone() },
             application_name: run.name.as_deref().and_then(job::masked_name),
             plain: next_run::plain_size(&run, &diagnosis),
             overhead: diagnosis.ran.job.rule.overhead,

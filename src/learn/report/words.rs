@@ -3,7 +3,7 @@
 use super::{JobReport, LearntValue};
 use crate::job::SHORT_ID;
 use crate::learn::job_key::JobKey;
-use crate::learn::notes::why_idle;
+use crate::learn::notes::why_no_logs;
 use crate::resize::Part;
 use crate::text::{counted, date, printable};
 
@@ -35,7 +35,7 @@ pub fn remarks(job: &JobReport, now: i64) -> Vec<String> {
         1 => Some("1 launch has no finished log yet.".into()),
         count => Some(format!("{count} launches have no finished log yet.")),
     };
-    [dropped, unread, why_idle(&job.record, now)].into_iter().flatten().collect()
+    [dropped, unread, why_no_logs(&job.record, now)].into_iter().flatten().collect()
 }
 
 /// The value, the run that taught it and why, and why it is not in use if it is not.

@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
     }
 
     fn read_all(mut self) -> Findings {
-        self.take_in(script::read(self.main_text, self.language), "");
+        self.update_from(script::read(self.main_text, self.language), "");
         self.follow_pending();
         if self.imports_anything {
             for name in self.path.listed_modules().iter().filter(|name| !is_sparks_own(name)) {
@@ -86,7 +86,7 @@ impl<'a> Reader<'a> {
         self.findings
     }
 
-    fn take_in(&mut self, script: Script, folder: &str) {
+    fn update_from(&mut self, script: Script, folder: &str) {
         self.findings.mentions.extend(script.mentions);
         self.findings.has_unseen_code |= script.sets_computed_keys;
         self.starts_session |= script.starts_session;
@@ -159,7 +159,7 @@ impl<'a> Reader<'a> {
             module.mentions.iter_mut().for_each(|mention| mention.value = None);
             module.imports.iter_mut().for_each(|import| import.is_sure = false);
         }
-        self.take_in(module, name.rsplit_once('/').map_or("", |(folder, _)| folder));
+        self.update_from(module, name.rsplit_once('/').map_or("", |(folder, _)| folder));
     }
 }
 

@@ -95,7 +95,7 @@ pub fn manager(settings: &Settings) -> Result<Option<Manager>, Note> {
         Code::OTHER_MANAGER
             .say("The master is not yarn, spark://HOST:PORT or k8s://URL, which are the kinds that we size.")
     };
-    let named = |master| Manager::of_master(master).ok_or_else(other);
+    let named = |master| Manager::from_master(master).ok_or_else(other);
     settings.text(keys::MASTER).map(named).transpose()
 }
 

@@ -73,7 +73,7 @@ impl Scheduling {
 
     /// Whether the pod tolerates a taint other than the temporary ones, and so may run on a dedicated node pool.
     pub fn tolerates_dedicated_nodes(&self) -> bool {
-        self.tolerations.iter().any(|toleration| !toleration.key.as_deref().is_some_and(is_passing_taint))
+        self.tolerations.iter().any(|toleration| !toleration.key.as_deref().is_some_and(is_temporary_taint))
     }
 }
 
@@ -100,7 +100,7 @@ impl Taint {
 
 /// Whether a taint is temporary. Kubernetes and its autoscalers put these on a node that is starting, unhealthy or
 /// about to be removed.
-pub fn is_passing_taint(key: &str) -> bool {
+pub fn is_temporary_taint(key: &str) -> bool {
     const STARTS: [&str; 6] = [
         "node.kubernetes.io/",
         "node.cloudprovider.kubernetes.io/",

@@ -9,7 +9,7 @@ use super::kubectl::{Forbidden, Kubectl};
 use super::objects::{self, GPUS, Pod};
 use crate::profile::draft::ProfileDraft;
 use crate::profile::pod_nodes::HOST_NAME_LABEL;
-use crate::spark::job::scheduling::{Taint, is_passing_taint};
+use crate::spark::job::scheduling::{Taint, is_temporary_taint};
 use crate::systems::nodes::{Node, group};
 use crate::text::counted;
 use crate::units::Mebibytes;
@@ -81,7 +81,7 @@ pub fn describe(kubectl: &Kubectl, selected_by: &[&str], draft: &mut ProfileDraf
 fn why_unusable(objects::Node { metadata, spec, status }: &objects::Node) -> Option<&'static str> {
     let has_label = |(key, value): (&str, &str)| metadata.labels.get(key).is_some_and(|held| held == value);
     let is_ready = status.conditions.0.iter().any(|condition| condition.kind == "Ready" && condition.status == "True");
-    let is_temporary = |taint: &objects::Taint| taint.effect != "PreferNoSchedule" && is_passing_taint(&taint.key);
+    let is_temporary = |taint: &objects::Taint| taint.effect != "PreferNoSchedule" && is_temporary_taint(&taint.key);
     if spec.unschedulable || !is_ready || spec.taints.0.iter().any(is_temporary) {
         Some("not ready, or cordoned")
     } else if ["kubernetes.io/os", "beta.kubernetes.io/os"].into_iter().any(|key| has_label((key, "windows"))) {

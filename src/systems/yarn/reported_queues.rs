@@ -27,7 +27,7 @@ pub fn counts_vcores(scheduler: &QueueInfo, cluster: &Cluster) -> Option<bool> {
 }
 
 /// `usual_factor` is the scheduler's own `user-limit-factor`, which it tells only through the leaves that exist.
-pub fn of_capacity(scheduler: &QueueInfo, profile: &Profile, usual_factor: Option<f64>) -> Vec<Queue> {
+pub fn from_capacity(scheduler: &QueueInfo, profile: &Profile, usual_factor: Option<f64>) -> Vec<Queue> {
     let cluster = profile.cluster(Manager::Yarn);
     let mut labels: Vec<_> = profile.nodes.iter().filter_map(|nodes| nodes.label.as_deref()).collect();
     labels.sort_unstable();
@@ -167,7 +167,7 @@ struct Unvisited<'a> {
 
 /// `of_file` is the queues of the allocation file. It has what a ResourceManager does not tell: which caps are
 /// percentages, the caps of new queues, and the AMs' shares.
-pub fn of_fair(scheduler: &QueueInfo, of_file: &[Queue], cluster: &Cluster) -> Vec<Queue> {
+pub fn from_fair(scheduler: &QueueInfo, of_file: &[Queue], cluster: &Cluster) -> Vec<Queue> {
     let cap = |most: Option<Resource>| -> Cap {
         most.map_or([None; 2], |most| {
             [most.memory, most.vcores].map(|most| u64::try_from(most).ok().map(Amount::Fixed))

@@ -65,10 +65,10 @@ pub fn of_snapshot(snapshot: &Snapshot, servers: &[Server], mut known: Known) ->
     if is_fair {
         let cluster = draft.profile.cluster(Manager::Yarn);
         let of_file = known.allocations.map(|text| fair::allocations(&text, &known.settings, &cluster));
-        let queues = reported_queues::of_fair(scheduler, of_file.as_ref().map_or(&[], |file| &file.queues), &cluster);
+        let queues = reported_queues::from_fair(scheduler, of_file.as_ref().map_or(&[], |file| &file.queues), &cluster);
         describe_fair_queues(&mut draft, queues, of_file);
     } else {
-        let queues = reported_queues::of_capacity(scheduler, &draft.profile, capacity::usual_factor(&known.settings));
+        let queues = reported_queues::from_capacity(scheduler, &draft.profile, capacity::usual_factor(&known.settings));
         describe_unreported(&mut draft, scheduler, &known.settings);
         describe_capacity_queues(&mut draft, queues, &known.settings);
     }

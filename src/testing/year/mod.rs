@@ -118,7 +118,7 @@ impl Year {
             ..UnreadLaunch::default()
         };
         self.record.add_launch(unread, None);
-        self.record.take_in(&Found { matches: vec![LogMatch { marker, tasks: 1, run }], ..Found::default() }, now);
+        self.record.update_from(&Found { matches: vec![LogMatch { marker, tasks: 1, run }], ..Found::default() }, now);
         launch
     }
 }

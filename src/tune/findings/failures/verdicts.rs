@@ -109,7 +109,7 @@ impl Losses {
         match death {
             Death::Released => {}
             Death::TakenByCluster => self.taken_by_cluster += 1,
-            Death::Silent => self.silent += 1,
+            Death::HeartbeatLost => self.silent += 1,
             _ => self.unexplained += 1,
         }
     }
