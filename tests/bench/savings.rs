@@ -14,8 +14,6 @@ const AS_GOOD: f64 = 1.1;
 /// A run that is slower than this gets no second try.
 const SURELY_SLOWER: f64 = 1.4;
 const SMALLEST_CONTAINER_GB: u64 = 2;
-/// A heap of 1g for each of 4 tasks, with Spark's usual overhead.
-const LEAST_LEARNT_GB: u64 = 5;
 
 struct Job {
     /// One of tests/jobs/computing.py.
@@ -23,6 +21,7 @@ struct Job {
     /// On 2 cores, these make a little more than the 5 minutes of task time that a step down takes.
     steps: u64,
     node_gb: u64,
+    cores: u64,
     /// The sizes that its command line has copied from another job.
     own_sizes: &'static str,
     is_oversized: bool,
@@ -30,19 +29,19 @@ struct Job {
     overhead_percent: u64,
 }
 
-const USUAL: Job = Job { kind: "", steps: 2, node_gb: 14, own_sizes: "", is_oversized: true, overhead_percent: 20 };
+const USUAL: Job =
+    Job { kind: "", steps: 1, node_gb: 21, cores: 6, own_sizes: "", is_oversized: true, overhead_percent: 20 };
 const JOBS: [Job; 6] = [
-    Job { kind: "tpch", steps: 3, ..USUAL },
-    Job { kind: "kmeans", steps: 1, ..USUAL },
-    Job { kind: "pandas", steps: 3, overhead_percent: 35, ..USUAL },
+    Job { kind: "tpch", steps: 3, node_gb: 14, cores: 4, ..USUAL },
+    Job { kind: "kmeans", ..USUAL },
+    Job { kind: "pandas", overhead_percent: 35, ..USUAL },
     Job {
         kind: "report",
-        node_gb: 24,
-        own_sizes: "--num-executors 2 --executor-cores 4 --executor-memory 16g --conf spark.executor.memoryOverhead=4g",
+        own_sizes: "--num-executors 2 --executor-cores 6 --executor-memory 16g --conf spark.executor.memoryOverhead=4g",
         ..USUAL
     },
     Job { kind: "shuffle", ..USUAL },
-    Job { kind: "lookup", steps: 7, node_gb: 9, is_oversized: false, overhead_percent: 12, ..USUAL },
+    Job { kind: "lookup", steps: 4, node_gb: 8, cores: 4, is_oversized: false, overhead_percent: 12, ..USUAL },
 ];
 
 struct Outcome {
@@ -66,13 +65,14 @@ pub fn run() {
         let Outcome { first, learnt, harmed_runs, time_ratio, sweep_gb } = measure(job);
         let held = |size: &Value| (number(&size["executors"]) * container_gb(size)) as f64;
         let shown = |size: &Value| format!("{} x ({}m + {}m)", size["executors"], size["heap_mb"], size["overhead_mb"]);
+        // Each task keeps 1g of heap, and an overhead rounds that up by another.
+        let against_sweep = container_gb(&learnt) as f64 / sweep_gb.max(job.cores + 1) as f64;
         let saved = 100.0 * (1.0 - held(&learnt) / held(&first));
         println!(
-            "| {} | {} | {} | {saved:.0}% | {sweep_gb}g | {:.2} | {harmed_runs} | {:+.0}% |",
+            "| {} | {} | {} | {saved:.0}% | {sweep_gb}g | {against_sweep:.2} | {harmed_runs} | {:+.0}% |",
             job.kind,
             shown(&first),
             shown(&learnt),
-            container_gb(&learnt) as f64 / sweep_gb.max(LEAST_LEARNT_GB) as f64,
             100.0 * (time_ratio - 1.0)
         );
         savings.extend(job.is_oversized.then_some(saved));
@@ -82,12 +82,14 @@ pub fn run() {
 
 fn measure(job: &Job) -> Outcome {
     let more_work: u64 = std::env::var("WORK").map_or(1, |times| times.parse().expect("WORK is a whole number"));
-    let site = ComputingSite::new(job.kind, &(job.steps * more_work).to_string(), job.node_gb);
+    let site = ComputingSite::new(job.kind, &(job.steps * more_work).to_string(), job.node_gb, job.cores);
     let (mut runs, mut at_first, mut at_learnt) = (Vec::<Value>::new(), Vec::new(), Vec::new());
     // The last runs take turns with runs at the first size. If the size still moves, there are more of them.
     while runs.len() < RUNS || at_learnt.len() < PAIRS {
         let is_timed = runs.len() + PAIRS >= RUNS;
-        if is_timed {
+        // A job that is still at its first size needs no second run there.
+        let has_moved = runs.last().is_some_and(|last| last["size"] != runs[0]["size"]);
+        if is_timed && has_moved {
             at_first.push(seconds_at(&site, &runs[0]["size"]).expect("the job fails at its first size"));
         }
         let (seconds, run) = (site.submit(job.own_sizes).unwrap_or(f64::INFINITY), site.last_run());
@@ -101,7 +103,11 @@ fn measure(job: &Job) -> Outcome {
         runs.push(run);
     }
     eprintln!("{}: {at_first:.1?} s at the first size, {at_learnt:.1?} s as learnt", job.kind);
-    let (first, learnt, seconds) = (runs[0]["size"].clone(), runs[RUNS - 1]["size"].clone(), median(at_first));
+    let (first, learnt, seconds) = (
+        runs[0]["size"].clone(),
+        runs[RUNS - 1]["size"].clone(),
+        median(if at_first.is_empty() { at_learnt.clone() } else { at_first }),
+    );
     let time_ratio = median(at_learnt) / seconds;
     let sweep_gb = smallest_container_gb(&site, job, if time_ratio <= AS_GOOD { &learnt } else { &first }, seconds);
     keep_logs_and_record(&site, job);
@@ -116,9 +122,10 @@ fn measure(job: &Job) -> Outcome {
 
 /// Without learning. None if it failed.
 fn seconds_at(site: &ComputingSite, size: &Value) -> Option<f64> {
-    let [executors, heap, overhead] = ["executors", "heap_mb", "overhead_mb"].map(|part| number(&size[part]));
+    let [executors, cores, heap, overhead] =
+        ["executors", "cores", "heap_mb", "overhead_mb"].map(|part| number(&size[part]));
     site.submit(&format!(
-        "--size-learn=false --num-executors {executors} --executor-cores 4 --executor-memory {heap}m --conf spark.executor.memoryOverhead={overhead}m"
+        "--size-learn=false --num-executors {executors} --executor-cores {cores} --executor-memory {heap}m --conf spark.executor.memoryOverhead={overhead}m"
     ))
 }
 
@@ -130,7 +137,7 @@ fn smallest_container_gb(site: &ComputingSite, job: &Job, good_size: &Value, sec
         let step = ((enough - too_small) / 3).max(1);
         let container = if job.is_oversized { too_small + step } else { enough - step };
         let overhead = (1024 * container * job.overhead_percent / 100).max(512);
-        let size = json!({"executors": good_size["executors"], "heap_mb": 1024 * container - overhead, "overhead_mb": overhead});
+        let size = json!({"executors": good_size["executors"], "cores": job.cores, "heap_mb": 1024 * container - overhead, "overhead_mb": overhead});
         let ratio = || {
             let ratio = seconds_at(site, &size).map_or(f64::INFINITY, |time| time / seconds);
             eprintln!("{}: {ratio:.2} times as long in {container}g", job.kind);

@@ -61,7 +61,7 @@ fn a_bug_never_grows_and_what_no_size_cures_stops_growing() {
 /// A short form of `tests/bench/run savings`. In a minute, eight slots make over 5 minutes of task time on any machine.
 #[test]
 fn a_job_that_computes_comes_down_at_its_fourth_run() {
-    let site = ComputingSite::new("kmeans", "60s", 14);
+    let site = ComputingSite::new("kmeans", "60s", 14, 4);
     let runs = [0; 4].map(|_| site.submit("").map(|_| site.last_run()).expect("the job failed"));
     let containers = runs.each_ref().map(|run| container_gb(&run["size"]));
     assert!(containers == [14, 14, 14, 7] && !runs.iter().any(has_come_to_harm), "{runs:#?}");

@@ -39,9 +39,9 @@ def shuffle(spark, data):
 
 def kmeans(spark, _):
     coordinates = f.array(*[f.rand(seed) for seed in range(20)])
-    points = spark.range(0, 3_000_000, 1, 32).select(array_to_vector(coordinates).alias("features")).cache()
+    points = spark.range(0, 1_000_000, 1, 24).select(array_to_vector(coordinates).alias("features")).cache()
     for seed in count():
-        yield KMeans(k=40, maxIter=8, tol=0, seed=seed, initMode="random").fit(points)
+        yield KMeans(k=40, maxIter=6, tol=0, seed=seed, initMode="random").fit(points)
 
 
 def pandas(spark, data):
@@ -62,7 +62,7 @@ def pandas(spark, data):
 
 def report(spark, data):
     orders, items = (spark.read.parquet(f"file:{data}/{table}") for table in ["orders", "lineitem"])
-    sold = items.join(orders, items.l_orderkey == orders.o_orderkey).where("l_linenumber <= 4")
+    sold = items.join(orders, items.l_orderkey == orders.o_orderkey).where("l_linenumber <= 3")
     for key in cycle(["o_custkey", "l_partkey"]):
         in_order = Window.partitionBy(key).orderBy("l_shipdate")
         yield finish(sold.select(key, f.sum("l_extendedprice").over(in_order), f.rank().over(in_order)))

@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use serde_json::Value;
 
-use crate::lab::{SPARK_3, Yarn, job, lab, logging_to};
+use crate::lab::{SPARK_3, Yarn, job, lab, logging_to, spark_home};
 use crate::support::{Run, Sandbox, number, project};
 
 const JOB_SECONDS: u64 = 1200;
 
-/// Two nodes, each with room for one executor of 4 cores, on which one job runs again and again.
+/// Two nodes, each with room for one executor, on which one job runs again and again.
 pub struct ComputingSite {
     /// The job's file and its arguments.
     application: String,
@@ -19,8 +19,8 @@ pub struct ComputingSite {
 
 impl ComputingSite {
     /// tests/jobs/computing.py has the kinds and the lengths.
-    pub fn new(kind: &str, length: &str, node_gb: u64) -> Self {
-        let (yarn, profile) = Yarn::uniform(2, 1024 * node_gb, 4);
+    pub fn new(kind: &str, length: &str, node_gb: u64, cores: u64) -> Self {
+        let (yarn, profile) = Yarn::uniform(2, 1024 * node_gb, cores);
         let python = lab("compute/bin/python");
         // With the AM inside the driver, each run has one JVM less to start.
         let mut sandbox = yarn.client(
@@ -33,8 +33,17 @@ impl ComputingSite {
             logging_to(&sandbox),
             python.display()
         ));
+        let (jars, archive) = (spark_home(SPARK_3).join("jars/*"), lab("spark.jsa"));
+        for jvm in ["driver", "executor"] {
+            // The archive is used only by a JVM whose class path starts as its own did.
+            sandbox.add_site_defaults(&format!(
+                "spark.{jvm}.extraClassPath {}\nspark.{jvm}.defaultJavaOptions -XX:SharedArchiveFile={}\n",
+                jars.display(),
+                archive.display()
+            ));
+        }
         sandbox.set("PYSPARK_PYTHON", python);
-        sandbox.profile("default", format!("{profile}learn = true\nadopt = true\n"));
+        sandbox.profile("default", format!("{profile}executor_cores = {cores}\nlearn = true\nadopt = true\n"));
         let application = format!("{} {kind} {} {length}", job("computing.py"), project(".lab/tpch").display());
         Self { application, sandbox, yarn }
     }
