@@ -5,9 +5,9 @@ general\t'Large executors that share out each machine'
 concurrent\t'Concurrent queries: large executors, each with all of a machine\'s cores'
 balanced\t'The default: as io, with the memory that its cores leave unused'"
 complete -c spark-submit -l size-apps -d 'How many applications share the cluster, or auto to ask it (SPARKSIZE_APPS)' -r
-complete -c spark-submit -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The guide\'s count, held to what this job alone is sure to be granted'
-fair\t'The guide\'s count, held to what each job is sure of when all run together'
-guide\t'The guide\'s formula to the letter'"
+complete -c spark-submit -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The count from Microsoft\'s guidance, held to what this job alone is sure to be granted'
+fair\t'The count from Microsoft\'s guidance, held to what each job is sure of when all run together'
+guide\t'The formula in Microsoft\'s guidance, to the letter'"
 complete -c spark-submit -l size-learn -d 'Size the job from its earlier runs, and record this one; =false overrides the profile (SPARKSIZE_LEARN)' -r -f -a "true\t''
 false\t''"
 complete -c spark-submit -l size-job -d 'The job that this launch is of, whatever its program and arguments (SPARKSIZE_JOB)' -r

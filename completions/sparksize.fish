@@ -31,9 +31,9 @@ general\t'Large executors that share out each machine'
 concurrent\t'Concurrent queries: large executors, each with all of a machine\'s cores'
 balanced\t'The default: as io, with the memory that its cores leave unused'"
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-apps -d 'How many applications share the cluster, or auto to ask it (SPARKSIZE_APPS)' -r
-complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The guide\'s count, held to what this job alone is sure to be granted'
-fair\t'The guide\'s count, held to what each job is sure of when all run together'
-guide\t'The guide\'s formula to the letter'"
+complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The count from Microsoft\'s guidance, held to what this job alone is sure to be granted'
+fair\t'The count from Microsoft\'s guidance, held to what each job is sure of when all run together'
+guide\t'The formula in Microsoft\'s guidance, to the letter'"
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-learn -d 'Size the job from its earlier runs, and record this one; =false overrides the profile (SPARKSIZE_LEARN)' -r -f -a "true\t''
 false\t''"
 complete -c sparksize -n "not __fish_seen_subcommand_from submit init profiles doctor install uninstall env exec tune history forget completions" -l size-job -d 'The job that this launch is of, whatever its program and arguments (SPARKSIZE_JOB)' -r
@@ -102,9 +102,9 @@ general\t'Large executors that share out each machine'
 concurrent\t'Concurrent queries: large executors, each with all of a machine\'s cores'
 balanced\t'The default: as io, with the memory that its cores leave unused'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-apps -d 'How many applications share the cluster, or auto to ask it (SPARKSIZE_APPS)' -r
-complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The guide\'s count, held to what this job alone is sure to be granted'
-fair\t'The guide\'s count, held to what each job is sure of when all run together'
-guide\t'The guide\'s formula to the letter'"
+complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The count from Microsoft\'s guidance, held to what this job alone is sure to be granted'
+fair\t'The count from Microsoft\'s guidance, held to what each job is sure of when all run together'
+guide\t'The formula in Microsoft\'s guidance, to the letter'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-learn -d 'Size the job from its earlier runs, and record this one; =false overrides the profile (SPARKSIZE_LEARN)' -r -f -a "true\t''
 false\t''"
 complete -c sparksize -n "__fish_sparksize_using_subcommand submit" -l size-job -d 'The job that this launch is of, whatever its program and arguments (SPARKSIZE_JOB)' -r
@@ -180,9 +180,9 @@ general\t'Large executors that share out each machine'
 concurrent\t'Concurrent queries: large executors, each with all of a machine\'s cores'
 balanced\t'The default: as io, with the memory that its cores leave unused'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-apps -d 'How many applications share the cluster, or auto to ask it (SPARKSIZE_APPS)' -r
-complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The guide\'s count, held to what this job alone is sure to be granted'
-fair\t'The guide\'s count, held to what each job is sure of when all run together'
-guide\t'The guide\'s formula to the letter'"
+complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The count from Microsoft\'s guidance, held to what this job alone is sure to be granted'
+fair\t'The count from Microsoft\'s guidance, held to what each job is sure of when all run together'
+guide\t'The formula in Microsoft\'s guidance, to the letter'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-learn -d 'Size the job from its earlier runs, and record this one; =false overrides the profile (SPARKSIZE_LEARN)' -r -f -a "true\t''
 false\t''"
 complete -c sparksize -n "__fish_sparksize_using_subcommand profiles" -l size-job -d 'The job that this launch is of, whatever its program and arguments (SPARKSIZE_JOB)' -r
@@ -236,9 +236,9 @@ general\t'Large executors that share out each machine'
 concurrent\t'Concurrent queries: large executors, each with all of a machine\'s cores'
 balanced\t'The default: as io, with the memory that its cores leave unused'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-apps -d 'How many applications share the cluster, or auto to ask it (SPARKSIZE_APPS)' -r
-complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The guide\'s count, held to what this job alone is sure to be granted'
-fair\t'The guide\'s count, held to what each job is sure of when all run together'
-guide\t'The guide\'s formula to the letter'"
+complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The count from Microsoft\'s guidance, held to what this job alone is sure to be granted'
+fair\t'The count from Microsoft\'s guidance, held to what each job is sure of when all run together'
+guide\t'The formula in Microsoft\'s guidance, to the letter'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-learn -d 'Size the job from its earlier runs, and record this one; =false overrides the profile (SPARKSIZE_LEARN)' -r -f -a "true\t''
 false\t''"
 complete -c sparksize -n "__fish_sparksize_using_subcommand doctor" -l size-job -d 'The job that this launch is of, whatever its program and arguments (SPARKSIZE_JOB)' -r
@@ -301,9 +301,9 @@ general\t'Large executors that share out each machine'
 concurrent\t'Concurrent queries: large executors, each with all of a machine\'s cores'
 balanced\t'The default: as io, with the memory that its cores leave unused'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-apps -d 'How many applications share the cluster, or auto to ask it (SPARKSIZE_APPS)' -r
-complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The guide\'s count, held to what this job alone is sure to be granted'
-fair\t'The guide\'s count, held to what each job is sure of when all run together'
-guide\t'The guide\'s formula to the letter'"
+complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The count from Microsoft\'s guidance, held to what this job alone is sure to be granted'
+fair\t'The count from Microsoft\'s guidance, held to what each job is sure of when all run together'
+guide\t'The formula in Microsoft\'s guidance, to the letter'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-learn -d 'Size the job from its earlier runs, and record this one; =false overrides the profile (SPARKSIZE_LEARN)' -r -f -a "true\t''
 false\t''"
 complete -c sparksize -n "__fish_sparksize_using_subcommand env" -l size-job -d 'The job that this launch is of, whatever its program and arguments (SPARKSIZE_JOB)' -r
@@ -356,9 +356,9 @@ general\t'Large executors that share out each machine'
 concurrent\t'Concurrent queries: large executors, each with all of a machine\'s cores'
 balanced\t'The default: as io, with the memory that its cores leave unused'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-apps -d 'How many applications share the cluster, or auto to ask it (SPARKSIZE_APPS)' -r
-complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The guide\'s count, held to what this job alone is sure to be granted'
-fair\t'The guide\'s count, held to what each job is sure of when all run together'
-guide\t'The guide\'s formula to the letter'"
+complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-policy -d 'How the count is chosen, in place of the policy in the profile (SPARKSIZE_POLICY)' -r -f -a "fit\t'The count from Microsoft\'s guidance, held to what this job alone is sure to be granted'
+fair\t'The count from Microsoft\'s guidance, held to what each job is sure of when all run together'
+guide\t'The formula in Microsoft\'s guidance, to the letter'"
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-learn -d 'Size the job from its earlier runs, and record this one; =false overrides the profile (SPARKSIZE_LEARN)' -r -f -a "true\t''
 false\t''"
 complete -c sparksize -n "__fish_sparksize_using_subcommand exec" -l size-job -d 'The job that this launch is of, whatever its program and arguments (SPARKSIZE_JOB)' -r
