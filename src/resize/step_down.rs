@@ -128,9 +128,17 @@ impl<'a> Evidence<'a> {
         let floor = for_tasks.max(self.plain.least_heap).max(Mebibytes(self.floor(Part::Heap)));
         let needed = self.recent.iter().map(|run| self.heap_needed_by(run, on)).fold(floor, Mebibytes::max);
         // With too few readings, the heap goes no lower than the newest run's.
-        let is_well_sampled = self.streak[..self.good_runs].iter().all(|run| run.usage.is_well_sampled);
-        let unless_sampled = if is_well_sampled { Mebibytes::ZERO } else { self.newest_run().size.heap };
+        let unless_sampled = if self.is_well_sampled() { Mebibytes::ZERO } else { self.newest_run().size.heap };
         needed.round_up(GRAIN).max(unless_sampled).min(on.heap)
+    }
+
+    /// Which stages get a reading is a matter of chance, so one of the last good runs speaks for the others, unless
+    /// they had clearly more work.
+    fn is_well_sampled(&self) -> bool {
+        let last = &self.streak[..self.good_runs];
+        let most_work = last.iter().map(|run| run.usage.work_bytes).max().unwrap_or(0);
+        let has_less_work = |run: &RunSummary| most_work > 0 && is_a_tenth_less(run.usage.work_bytes, most_work);
+        last.iter().any(|run| run.usage.is_well_sampled && !has_less_work(run))
     }
 
     /// A run's peak counts only until as much work has gone well in a smaller heap.

@@ -106,6 +106,17 @@ fn a_peak_holds_the_heap_up_only_until_as_much_work_has_run_in_less() {
 }
 
 #[test]
+fn one_run_with_enough_readings_speaks_for_two_others_with_no_more_work() {
+    let heap_after = |first: Usage, work_bytes| {
+        let mut job = Job::new(Plain::new(PLAIN));
+        job.days(1, Usage { work_bytes: 100, ..first });
+        job.days(3, Usage { is_well_sampled: false, work_bytes, ..LIGHT }).heap.0
+    };
+    let unsampled = Usage { is_well_sampled: false, ..LIGHT };
+    assert_eq!([heap_after(LIGHT, 105), heap_after(LIGHT, 200), heap_after(unsampled, 100)], [6144, 12_288, 12_288]);
+}
+
+#[test]
 fn workers_keep_their_overhead_until_it_is_measured() {
     let plain = Plain { has_workers: true, ..Plain::new(Size { overhead: Mebibytes(4096), ..PLAIN }) };
     assert_eq!(Job::new(plain.clone()).days(12, LIGHT).overhead.0, 4096);
