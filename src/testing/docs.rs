@@ -14,6 +14,7 @@ use crate::tune::finding::Kind;
 fn all_text_in(path: &Path) -> String {
     match fs::read_dir(path) {
         Ok(entries) => entries.map(|entry| all_text_in(&entry.unwrap().path())).collect(),
+        Err(_) if path.extension().is_some_and(|ending| ending == "png") => String::new(),
         Err(_) => fs::read_to_string(path).unwrap(),
     }
 }
