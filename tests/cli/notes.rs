@@ -175,7 +175,11 @@ fn replacing_hdinsights_defaults_shows_the_way_back() {
         codes(&sandbox.plan("--size-apps 1 --executor-memory 7680m --executor-cores 2 job.py")["notes"]),
         [""; 0]
     );
-    sandbox.run("job.py").ok().says("8 computed, replacing the site default of 2").says("a local run ignores them");
+    sandbox
+        .run("--size-explain job.py")
+        .ok()
+        .says("8 computed, replacing the site default of 2")
+        .says("a local run ignores them");
 }
 
 #[test]
