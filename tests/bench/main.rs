@@ -12,6 +12,7 @@ mod kubernetes;
 mod launch;
 mod learning;
 mod many_logs;
+mod measuring;
 mod savings;
 mod tune;
 
@@ -27,6 +28,7 @@ fn main() {
         ("tune", tune::run),
         ("all", many_logs::run),
         ("learning", learning::run),
+        ("measuring", measuring::run),
         ("savings", savings::run),
     ] {
         // The savings take hours, so they run only by name.
