@@ -58,13 +58,13 @@ fn a_bug_never_grows_and_what_no_size_cures_stops_growing() {
     assert_eq!(heaps("greedy"), [600, 1664, 1664]);
 }
 
-/// A short form of `tests/bench/run savings`. In a minute, eight slots make over 5 minutes of task time on any machine.
+/// A short form of `tests/bench/run savings`. In a minute, twelve slots make over 5 minutes of task time.
 #[test]
 fn a_job_that_computes_comes_down_at_its_fourth_run() {
-    let site = ComputingSite::new("kmeans", "60s", 14, 4);
+    let site = ComputingSite::new("kmeans", "60s", 21, 6);
     let runs = [0; 4].map(|_| site.submit("").map(|_| site.last_run()).expect("the job failed"));
     let containers = runs.each_ref().map(|run| container_gb(&run["size"]));
-    assert!(containers == [14, 14, 14, 7] && !runs.iter().any(has_come_to_harm), "{runs:#?}");
+    assert!(containers == [21, 21, 21, 11] && !runs.iter().any(has_come_to_harm), "{runs:#?}");
 }
 
 /// Each run has over 5 minutes of task time, in tasks that sleep side by side.
