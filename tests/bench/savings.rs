@@ -22,7 +22,7 @@ struct Job {
     steps: u64,
     node_gb: u64,
     cores: u64,
-    /// The sizes that its command line has copied from another job.
+    /// The sizes on its command line, which learning adopts.
     own_sizes: &'static str,
     is_oversized: bool,
     /// What its sweep gives the overhead, as a percent of the container.
@@ -41,7 +41,15 @@ const JOBS: [Job; 6] = [
         ..USUAL
     },
     Job { kind: "shuffle", ..USUAL },
-    Job { kind: "lookup", steps: 4, node_gb: 8, cores: 4, is_oversized: false, overhead_percent: 12, ..USUAL },
+    Job {
+        kind: "lookup",
+        steps: 4,
+        node_gb: 8,
+        cores: 4,
+        own_sizes: "--num-executors 2 --executor-cores 4 --executor-memory 5852m --conf spark.executor.memoryOverhead=768m",
+        is_oversized: false,
+        overhead_percent: 12,
+    },
 ];
 
 struct Outcome {
