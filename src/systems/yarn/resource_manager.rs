@@ -1,8 +1,9 @@
 //! The REST API of a ResourceManager.
 
 use std::collections::BTreeSet;
+use std::thread::Builder;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use serde_json::Value;
 
 use super::replies::{App, AppsReply, ConfReply, InfoReply, Node, NodesReply, Overview, OverviewReply};
@@ -99,8 +100,9 @@ impl ResourceManager {
     /// Asks for the nodes, queues and applications at once, since a launch may be waiting.
     pub fn snapshot(self, with_apps: bool) -> Result<Snapshot> {
         let (nodes, apps, scheduler) = std::thread::scope(|scope| {
-            let apps = scope.spawn(|| if with_apps { self.unfinished_apps() } else { Ok(Vec::new()) });
-            let scheduler = scope.spawn(|| self.scheduler());
+            let list_apps = || if with_apps { self.unfinished_apps() } else { Ok(Vec::new()) };
+            let apps = Builder::new().spawn_scoped(scope, list_apps).context("no thread could start")?;
+            let scheduler = Builder::new().spawn_scoped(scope, || self.scheduler()).context("no thread could start")?;
             let lost = |_| anyhow!("the look-up was interrupted");
             anyhow::Ok((self.nodes()?, apps.join().map_err(lost)??, scheduler.join().map_err(lost)??))
         })?;
