@@ -48,12 +48,16 @@ fn identity(job: &JobReport) -> String {
 
 fn totals(jobs: &[JobReport]) -> Vec<(String, &'static str)> {
     let saved: f64 = jobs.iter().map(JobReport::gb_hours_saved).sum();
-    let count = |part: fn(&JobReport) -> u64| jobs.iter().map(part).fold(0, u64::saturating_add).to_string();
+    let sum = |part: fn(&JobReport) -> u64| jobs.iter().map(part).fold(0, u64::saturating_add);
     vec![
         (hours(saved.abs()), if saved < 0.0 { "GB-hours more than without learning" } else { "GB-hours saved" }),
-        (count(JobReport::cured), "memory failures cured"),
-        (count(JobReport::all_runs), "runs"),
+        count(sum(JobReport::cured), "memory failure cured", "memory failures cured"),
+        count(sum(JobReport::all_runs), "run", "runs"),
     ]
+}
+
+fn count(number: u64, singular: &'static str, plural: &'static str) -> (String, &'static str) {
+    (number.to_string(), if number == 1 { singular } else { plural })
 }
 
 fn total(jobs: &[JobReport], most_bytes: usize) -> Markup {
@@ -98,7 +102,7 @@ fn total(jobs: &[JobReport], most_bytes: usize) -> Markup {
         Row { cells, is_bad: last.is_some_and(events::has_failed) }
     };
     html! {
-        (figures(&[totals(jobs), vec![(jobs.len().to_string(), "jobs")]].concat()))
+        (figures(&[totals(jobs), vec![count(jobs.len() as u64, "job", "jobs")]].concat()))
         @if jobs.is_empty() { p { "No runs are on record. Set learn = true in the profile." } }
         div.pair {
             @for (heading, largest) in [("GB-hours saved", largest(1.0)), ("GB-hours spent on more memory, or on failed steps", largest(-1.0))] {

@@ -75,7 +75,7 @@ fn history_marks_and_explains_each_failure_and_each_change_of_size() {
     site.run("etl.py --tenant 7", LITTLE);
     assert_in_order(
         &page(&site.sandbox, "history"),
-        &["<b>1</b>", "memory failures cured", "<b>4</b>", "runs", "<b>2</b>", "jobs"],
+        &["<b>1</b>", "memory failure cured", "<b>4</b>", "runs", "<b>2</b>", "jobs"],
     );
     assert_in_order(
         &page(&site.sandbox, "history etl.py"),
