@@ -20,7 +20,7 @@ const TROUGHS_TO_A_RUN: usize = 4;
 
 pub fn measure(run: &Run, ran: &RunConfig) -> Usage {
     let memory = || run.executors_of(DEFAULT_PROFILE).map(|executor| &executor.memory);
-    let peaks = memory().fold(MemoryPeaks::default(), |peaks, memory| peaks.max(memory.peaks));
+    let peaks = peaks(run);
     let seen = |peak: Mebibytes| (peak > Mebibytes::ZERO).then_some(peak);
     let share = run.settings.text(keys::MEMORY_FRACTION).and_then(|share| share.trim().parse::<f64>().ok());
     let managed_share = share.filter(|share| (0.01..=1.0).contains(share)).unwrap_or(DEFAULT_MANAGED_SHARE);
@@ -64,6 +64,11 @@ pub fn measure(run: &Run, ran: &RunConfig) -> Usage {
         work_bytes: run.stages.iter().map(|stage| stage.input_bytes + stage.shuffle_read_bytes).max().unwrap_or(0),
         task_seconds: run.totals.run_ms as f64 / 1000.0,
     }
+}
+
+/// The highest figures of any executor.
+pub fn peaks(run: &Run) -> MemoryPeaks {
+    run.executors_of(DEFAULT_PROFILE).fold(MemoryPeaks::default(), |peaks, executor| peaks.max(executor.memory.peaks))
 }
 
 pub fn readings(run: &Run) -> usize {
@@ -124,5 +129,9 @@ fn outside_heap(
 
 /// Some collectors make a few while the JVM starts, whatever the heap holds.
 fn has_needed_full_collections(peaks: &MemoryPeaks, ran: &RunConfig) -> bool {
-    peaks.major_collections > 0 && peaks.heap * 10 > ran.size.heap * 8
+    peaks.major_collections > 0 && was_full(peaks, ran)
+}
+
+pub fn was_full(peaks: &MemoryPeaks, ran: &RunConfig) -> bool {
+    peaks.heap * 10 > ran.size.heap * 8
 }

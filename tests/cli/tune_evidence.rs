@@ -298,3 +298,18 @@ fn a_name_to_type_is_quoted() {
     sandbox.write("log", EventLog::new(4, 4, "4g", json!({}), "").stage(64, |_, _| LONG_TASK).end());
     sandbox.run("tune --save log").ok().says("--name 'set in code'");
 }
+
+/// A real job that fills a cache lost as much time to young collections in 7.2g as in 5.7g, and less in 1.5g.
+#[test]
+fn collections_call_for_more_heap_only_if_the_heap_was_short() {
+    for (peak_mb, full_collections, next_heap_mb) in [(2700, 0, 4096), (2700, 3, 6144), (3600, 0, 6144)] {
+        let counts = format!(r#""MinorGCCount":80,"MajorGCCount":{full_collections},"JVMHeapMemory""#);
+        let log = with(json!({})).stage(64, |_, _| Task { peak_mb, ..STRAINED }).end();
+        let sandbox = Sandbox::new();
+        sandbox.write("log", log.replace(r#""JVMHeapMemory""#, &counts));
+        let advice = sandbox.run("tune --json log").ok().json();
+        assert_eq!(number(&advice["next"]["heap_mb"]), next_heap_mb, "{advice:#}");
+        let words = finding(&advice, "gc-high")["advice"].as_str().unwrap();
+        assert_eq!(words.contains("would not help"), next_heap_mb == 4096, "{words}");
+    }
+}

@@ -25,16 +25,24 @@ const COSTLY_SPILL: f64 = 0.04;
 const UNUSED_SHARE: f64 = 0.8;
 
 pub fn peak(run: &Run) -> Option<Mebibytes> {
-    run.executors_of(DEFAULT_PROFILE).map(|executor| executor.memory.peaks.heap).max().filter(|peak| peak.0 > 0)
+    Some(usage::peaks(run).heap).filter(|peak| peak.0 > 0)
 }
 
 pub fn is_peak_low(run: &Run, ran: &RunConfig) -> bool {
     peak(run).is_some_and(|peak| (peak.0 as f64) < LOW_SHARE * ran.size.heap.0 as f64)
 }
 
+/// A collector that kept up without a full collection, and left part of the heap untouched, spends its time on copying
+/// objects that survive. A larger heap holds as many of those.
+fn has_heap_to_spare(run: &Run, ran: &RunConfig) -> bool {
+    let peaks = usage::peaks(run);
+    let has_kept_up = peaks.minor_collections > 0 && peaks.major_collections == 0;
+    is_peak_low(run, ran) || (has_kept_up && !usage::was_full(&peaks, ran))
+}
+
 /// Whether garbage collection or spill cost the run time that more heap would win back.
 pub fn is_strained(run: &Run, diagnosis: &Diagnosis) -> bool {
-    (diagnosis.found(Kind::GcHigh) && !is_peak_low(run, &diagnosis.ran))
+    (diagnosis.found(Kind::GcHigh) && !has_heap_to_spare(run, &diagnosis.ran))
         || (is_spill_large(run) && spill_share(run) >= COSTLY_SPILL)
 }
 
@@ -59,7 +67,7 @@ pub fn gc_high(run: &Run, ran: &RunConfig) -> Option<Finding> {
     );
     let says =
         |advice: &str| Finding::new(Kind::GcHigh, evidence, format!("Microsoft's guidance is under 10%{advice}"));
-    let finding = match peak(run).filter(|_| is_peak_low(run, ran)) {
+    let finding = match peak(run).filter(|_| has_heap_to_spare(run, ran)) {
         Some(peak) => says(&format!(
             ", but the heap peaked at {} of {}, so a larger one would not help.",
             peak.rounded(),
