@@ -43,7 +43,7 @@ const JOBS: [Job; 6] = [
     Job { kind: "shuffle", ..USUAL },
     Job {
         kind: "lookup",
-        steps: 4,
+        steps: 5,
         node_gb: 8,
         cores: 4,
         own_sizes: "--num-executors 2 --executor-cores 4 --executor-memory 5852m --conf spark.executor.memoryOverhead=768m",
@@ -85,7 +85,9 @@ pub fn run() {
         );
         savings.extend(job.is_oversized.then_some(saved));
     }
-    println!("\nThe oversized jobs save a mean of {:.0}%.", savings.iter().sum::<f64>() / savings.len().max(1) as f64);
+    if !savings.is_empty() {
+        println!("\nThe oversized jobs save a mean of {:.0}%.", savings.iter().sum::<f64>() / savings.len() as f64);
+    }
 }
 
 fn measure(job: &Job) -> Outcome {

@@ -11,6 +11,7 @@ import time
 from itertools import count, cycle
 from pathlib import Path
 
+from pyspark import StorageLevel
 from pyspark.ml.clustering import KMeans
 from pyspark.ml.functions import array_to_vector
 from pyspark.sql import SparkSession, Window
@@ -72,7 +73,9 @@ def lookup(spark, _):
     """Its cache is costly to make, is read again and again, and fills most of Spark's part of the heap."""
     digest = f.expr("repeat(sha2(string(id), 512), 16)")
     spark.conf.set("spark.sql.inMemoryColumnarStorage.batchSize", 1000)
-    texts = spark.range(0, 2_800_000, 1, 64).select(digest.alias("text")).cache()
+    texts = spark.range(0, 2_800_000, 1, 64).select(digest.alias("text"))
+    # A cache that may go to disk is as quick in 2g, and PySpark's own MEMORY_ONLY would compress this one to little.
+    texts.persist(StorageLevel(useDisk=False, useMemory=True, useOffHeap=False, deserialized=True))
     for needle in count():
         yield texts.where(f.col("text").contains(f"{needle}abcd")).count()
 
