@@ -62,6 +62,9 @@ struct ActiveSearch<'a> {
 
 /// The logs that have not been looked at yet, in the order in which to read them.
 struct Candidates {
+    /// Those that changed after the launch. They are read apart, since Hadoop's client looks up every log of a call
+    /// before it prints the first.
+    likeliest: Vec<Listed>,
     likely: Vec<Listed>,
     /// Those that seem too old, or another user's.
     unlikely: Vec<Listed>,
@@ -154,8 +157,10 @@ impl ActiveSearch<'_> {
         if listed.iter().all(|log| log.modified > first_launch) {
             lock(self.found).clue.get_or_insert(Clue::NoneSoOld);
         }
-        let Candidates { likely, unlikely } = self.candidates(listed, first_launch);
-        let is_complete = self.read(dir, &likely)?;
+        let Candidates { likeliest, likely, unlikely } = self.candidates(listed, first_launch);
+        let of_likeliest = self.read(dir, &likeliest);
+        let of_likely = if self.has_all() || likely.is_empty() { Ok(true) } else { self.read(dir, &likely) };
+        let is_complete = of_likeliest? & of_likely?;
         if self.has_all() || unlikely.is_empty() {
             Ok(is_complete)
         } else {
@@ -214,10 +219,12 @@ impl ActiveSearch<'_> {
                 modified: log.modified,
             }
         });
+        let newer = likely.partition_point(|log| !self.has_timed_out_in(log) && log.modified >= first_launch);
+        let likeliest = likely.drain(..newer).collect();
         unlikely.sort_by_key(|log| (log.modified - first_launch).abs());
         let (too_old, others): (Vec<_>, Vec<_>) = unlikely.into_iter().partition(|log| self.is_users(log));
         let others = others.into_iter().filter(|log| log.modified >= since).take(UNLIKELY_LOGS);
-        Candidates { likely, unlikely: too_old.into_iter().take(UNLIKELY_LOGS).chain(others).collect() }
+        Candidates { likeliest, likely, unlikely: too_old.into_iter().take(UNLIKELY_LOGS).chain(others).collect() }
     }
 
     fn has_timed_out_in(&self, log: &Listed) -> bool {
