@@ -68,7 +68,7 @@ fn the_connect_server_starts_through_it_with_sized_executors_and_stops() {
     wait_for("its executors", 120, || {
         (yarn.get("metrics")["clusterMetrics"]["allocatedMB"] == 2 * 6144 + 1024).then_some(())
     });
-    assert_eq!(server.log().matches("sparksize: 2 executors x 4 cores x 5586m").count(), 1);
+    assert_eq!(server.log().matches("sparksize: 2 executors x 4 cores x 5.5g").count(), 1);
     drop(server);
     yarn.wait_until_idle();
 }
