@@ -239,5 +239,13 @@ fn is_cured_by_learning(name: &str, trial: &Trial) {
         |name: &&String| format!("`{name}` {} to {}", first.get(*name).map_or("unset", String::as_str), last[*name]);
     let changes: Vec<_> = changed.iter().map(change).collect();
     println!("| {} | {version} | `{}` | {retries} | {} |", name.replace('_', " "), case.code, changes.join("; "));
-    assert!(history["jobs"][0]["runs"][0]["outcome"] == case.code && changed == case.cure, "{history:#}");
+    let mut runs = history["jobs"][0]["runs"].as_array().unwrap().iter();
+    let first_told = runs.find(|run| !has_hidden_its_kill(trial.yarn, run)).unwrap();
+    assert!(first_told["outcome"] == case.code && changed == case.cure, "{history:#}");
+}
+
+/// A driver may sign off between YARN's SIGTERM and its SIGKILL. YARN then reports it as it does a `System.exit`.
+fn has_hidden_its_kill(yarn: &Yarn, run: &Value) -> bool {
+    let report = yarn.get(&format!("apps/{}", run["id"].as_str().unwrap()));
+    report["app"]["diagnostics"] == "Shutdown hook called before final status was reported."
 }
